@@ -1,0 +1,53 @@
+"""Every table, by name. Pages, `export`, the API and the docs' reference all start here."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from .errors import UnknownTableError
+from .panel import Panel
+from .table import Query, Table
+from .tables import counts, problems
+
+TABLES: Mapping[str, Table] = {
+    table.name: table
+    for module in (
+        counts,
+        problems,
+    )
+    for table in module.TABLES
+}
+
+
+def find_table(name: str) -> Table:
+    """The table of that name."""
+    if name not in TABLES:
+        raise UnknownTableError(f"There is no table '{name[:60]}'. Try {', '.join(TABLES)}.")
+    return TABLES[name]
+
+
+def compute_table(panel: Panel, name: str, /, **options: Any) -> pd.DataFrame:
+    """A table of the catalogue, computed afresh. The options are those of `export`."""
+    table = find_table(name)
+    query = table.query(panel, options)
+    return narrow(compute_frames(panel, table, shared_query(table, query))[name], query)
+
+
+def shared_query(table: Table, query: Query) -> Query:
+    """The query to compute and cache: a slow table is fitted once, for all regions."""
+    return replace(query, regions=None) if table.slow else query
+
+
+def compute_frames(panel: Panel, table: Table, query: Query) -> dict[str, pd.DataFrame]:
+    """The frame of a table, and those of the tables that come out of the same fit."""
+    result = table.compute(panel, query)
+    return {table.name: result} if isinstance(result, pd.DataFrame) else dict(result)
+
+
+def narrow(frame: pd.DataFrame, query: Query) -> pd.DataFrame:
+    """Keep the regions that were asked for."""
+    if query.regions is None or "region" not in frame:
+        return frame
+    return frame[frame["region"].isin(query.regions)].reset_index(drop=True)

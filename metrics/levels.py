@@ -1,0 +1,167 @@
+"""Roll a panel up to its parent level or to the nation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .panel import Panel, Strata
+from .regions import NATIONAL, Geography, Regions
+from .series import Flag, Floats, Integers, Series, Status, carry_forward
+
+# A sum inherits a flag when this share of its count is flagged, and is partial when this share
+# of the members that had begun to report is missing.
+_FLAGGED_SHARE = 1 / 3
+_MISSING_SHARE = 0.1
+
+_rolled_up: WeakKeyDictionary[Panel, dict[str, Panel]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """Which area of a level each region belongs to. `member_of` is None at the region level."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    member_of: Integers | None
+
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        assert self.member_of is not None
+        size = len(self.member_of)
+        entries = (np.ones(size), (self.member_of, np.arange(size)))
+        return sparse.csr_array(entries, shape=(len(self.ids), size))
+
+    def add(self, values: NDArray[Any]) -> Floats:
+        """Sum the last axis by area. NaNs are skipped; an area with nothing but NaNs gets NaN."""
+        if self.member_of is None:
+            return values
+        known = ~np.isnan(values)
+        sums = (self._matrix @ np.where(known, values, 0.0).T).T
+        return np.where((self._matrix @ known.T).T > 0, sums, np.nan)
+
+
+def grouping(panel: Panel, level: str) -> Grouping:
+    """The areas of a level. At the parent level a region with no parent stands for itself."""
+    regions = panel.regions
+    if level == "region":
+        return Grouping(regions.ids, regions.names, None)
+    if level == "national":
+        return Grouping((NATIONAL,), ("All regions",), np.zeros(len(regions), dtype=np.int64))
+    panel.require("parents")
+    keys = [parent or own for parent, own in zip(regions.parents, regions.ids, strict=True)]
+    position = {key: column for column, key in enumerate(dict.fromkeys(keys))}
+    parents = set(regions.parents)
+    names = tuple(
+        regions.parent_names.get(key, key) if key in parents else regions.names[regions.index[key]]
+        for key in position
+    )
+    return Grouping(tuple(position), names, np.array([position[key] for key in keys]))
+
+
+def at_level(panel: Panel, level: str) -> Panel:
+    """The panel with one column per area of a level. The nation includes unassigned counts."""
+    if level == "region":
+        return panel
+    known = _rolled_up.setdefault(panel, {})
+    if level not in known:
+        known[level] = _roll_up(panel, level)
+    return known[level]
+
+
+def _roll_up(panel: Panel, level: str) -> Panel:
+    groups = grouping(panel, level)
+    series = {name: _add_series(one, groups) for name, one in panel.series.items()}
+    national = level == "national"
+    if national:
+        series |= {name: _with(series[name], extra) for name, extra in panel.unassigned.items()}
+    members = panel.regions
+    unknown = groups.add(np.isnan(members.population)) > 0
+    regions = Regions(
+        ids=groups.ids,
+        names=groups.names,
+        population=np.where(unknown, np.nan, groups.add(members.population)),
+        mass=None if members.mass is None else groups.add(members.mass),
+    )
+    assert groups.member_of is not None
+    flows = panel.flows
+    if flows is not None:
+        ends = {end: groups.member_of[flows[end]] for end in ("origin", "destination")}
+        flows = flows.assign(**ends).groupby(list(ends), as_index=False).sum()
+    return replace(
+        panel,
+        regions=regions,
+        series=series,
+        unassigned={} if national else panel.unassigned,
+        geography=None if national else _add_geography(panel.geography, groups),
+        strata=_add_strata(panel.strata, groups),
+        flows=flows,
+    )
+
+
+def _add_series(series: Series, groups: Grouping) -> Series:
+    count = groups.add(series.count)
+    reported = series.status != Status.NOT_REPORTED
+    reporting = groups.add(reported)
+    status = np.select(
+        [groups.add(series.status == Status.INTERPOLATED) > 0, reporting > 0],
+        [Status.INTERPOLATED, Status.REPORTED],
+    )
+    begun = groups.add(np.logical_or.accumulate(reported, axis=0))
+    flags = Flag.PARTIAL.value * ((reporting > 0) & (reporting <= (1 - _MISSING_SHARE) * begun))
+    if present := Flag(int(np.bitwise_or.reduce(series.flags, axis=None))):
+        size = np.abs(series.count)
+        whole = groups.add(size)
+        for flag in present:
+            flagged = groups.add(size * ((series.flags & flag.value) > 0))
+            flags |= flag.value * (flagged > _FLAGGED_SHARE * whole)
+    total = None
+    if series.total is not None:
+        carried = groups.add(carry_forward(series.total))
+        total = np.where(np.isnan(groups.add(series.total)), np.nan, carried)
+    return Series(
+        count=count, total=total, status=status.astype(np.uint8), flags=flags.astype(np.uint8)
+    )
+
+
+def _with(series: Series, extra: Series) -> Series:
+    total = series.total
+    if total is not None and extra.total is not None:
+        total = total + np.nan_to_num(carry_forward(extra.total))
+    return replace(series, count=series.count + np.nan_to_num(extra.count), total=total)
+
+
+def _add_geography(geography: Geography | None, groups: Grouping) -> Geography | None:
+    if geography is None or groups.member_of is None:
+        return None
+    pairs = np.sort(groups.member_of[geography.neighbours], axis=1)
+    # Centroids are averaged as vectors, which stays right across the 180th meridian.
+    lon, lat = np.radians(geography.centroids.T)
+    vectors = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = groups.add(vectors * geography.area_km2)
+    return Geography(
+        shapes={"region": geography.shapes["parent"]} if "parent" in geography.shapes else {},
+        neighbours=np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0),
+        centroids=np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])),
+        area_km2=groups.add(geography.area_km2),
+    )
+
+
+def _add_strata(strata: Strata | None, groups: Grouping) -> Strata | None:
+    if strata is None or groups.member_of is None:
+        return None
+    counts = {
+        outcome: frame.assign(region=groups.member_of[frame["region"]])
+        .groupby(["row", "region", "age", "sex"], as_index=False)
+        .sum()
+        for outcome, frame in strata.counts.items()
+    }
+    population = strata.population
+    if population is not None:
+        flat = groups.add(population.reshape(len(population), -1).T).T
+        population = flat.reshape(-1, *population.shape[1:])
+    return replace(strata, counts=counts, population=population)

@@ -1,0 +1,152 @@
+"""The validated form of a dataset, which every method trusts."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .errors import UnavailableError
+from .regions import Geography, Regions
+from .series import FLOWS, OUTCOMES, Floats, Series, Status
+from .settings import Settings
+
+# Tests are often published weekly. A table that needs them waits this many days for them.
+_LONGEST_WAIT = 14
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something refused (error), doubted (warning), or repaired or guessed (info).
+
+    `file` is relative to the dataset folder, or empty.
+    """
+
+    severity: Literal["error", "warning", "info"]
+    file: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """A day or period marked on charts. `region` is empty when it concerns all."""
+
+    date: dt.date
+    label: str
+    end: dt.date | None = None
+    region: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Strata:
+    """Counts and population by age and sex.
+
+    `counts` maps an outcome to a frame of its non-zero new counts, with the integer columns `row`,
+    `region`, `age` and `sex` (positions; -1 is an unknown age or sex) and the float `count`.
+    `population` is regions × ages × sexes. A dataset split by only one of the two has the single
+    label "all" for the other.
+    """
+
+    ages: tuple[str, ...]
+    sexes: tuple[str, ...]
+    counts: Mapping[str, pd.DataFrame]
+    population: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Panel:
+    """Every outcome of a dataset as arrays of dates × regions.
+
+    Rows are `step` days apart: 1, or 7 in a wholly weekly dataset, whose rows are dated by the
+    last day of their week. `unassigned` holds counts with no region, as series of one column.
+    `flows` holds observed movements: `origin` and `destination` (columns) and `flow`.
+    """
+
+    dates: NDArray[np.datetime64]
+    regions: Regions
+    series: Mapping[str, Series]
+    step: int = 1
+    unassigned: Mapping[str, Series] = field(default_factory=dict)
+    geography: Geography | None = None
+    strata: Strata | None = None
+    flows: pd.DataFrame | None = None
+    events: tuple[Event, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    title: str = ""
+    credit: str = ""
+    simulated: bool = False
+    settings: Settings = field(default_factory=Settings)
+
+    @property
+    def outcomes(self) -> tuple[str, ...]:
+        """The outcomes present, cases first."""
+        return tuple(outcome for outcome in OUTCOMES if outcome in self.series)
+
+    def date(self, row: int) -> dt.date:
+        """The calendar date of a row."""
+        return self.dates[row].astype("datetime64[D]").item()
+
+    def length(self, window: int | None) -> int | None:
+        """The rows in a window of so many days, rounded up to whole weeks in a weekly dataset."""
+        return None if window is None else -(-window // self.step)
+
+    def lacks(self, need: str) -> str | None:
+        """What the user must add to meet a need, or None when it is met.
+
+        A need is an outcome, "population", "boundaries", "parents", "strata" or "daily".
+        """
+        if need in OUTCOMES:
+            columns = f"`{need}` or `cum_{need}`" if need in FLOWS else f"`{need}`"
+            return None if need in self.series else f"a {columns} column in a file in incoming/"
+        met, remedy = {
+            "population": (
+                np.isfinite(self.regions.population).any(),
+                "population.csv, with the columns `region` and `population`",
+            ),
+            "boundaries": (self.geography is not None, "boundaries in regions.geojson"),
+            "parents": (any(self.regions.parents), "a `parent` column in population.csv"),
+            "strata": (
+                self.strata is not None and self.strata.population is not None,
+                "`age` and `sex` columns, in the counts and in population.csv",
+            ),
+            "daily": (self.step == 1, "daily counts, and this dataset is weekly"),
+        }[need]
+        return None if met else remedy
+
+    def require(self, *needs: str) -> None:
+        """Raise `UnavailableError`, naming what to add, unless every need is met."""
+        missing = [remedy for need in needs if (remedy := self.lacks(need))]
+        if missing:
+            raise UnavailableError(f"This needs {' and '.join(missing)}.")
+
+    @cached_property
+    def _complete_rows(self) -> dict[str, int]:
+        share = self.settings.complete_share
+        return {name: _last_complete(series, share) for name, series in self.series.items()}
+
+    def last_complete(self, outcome: str | None = None, *, with_tests: bool = False) -> int:
+        """The last row that is not provisional for an outcome (by default the first there is).
+
+        With `with_tests`, it steps back up to two weeks to a row that has its tests too.
+        """
+        row = self._complete_rows[outcome or self.outcomes[0]]
+        settled = len(self.dates) - 1 - (self.length(self.settings.provisional_days) or 0)
+        row = max(min(row, settled), 0)
+        tested = self._complete_rows.get("tests", row)
+        if with_tests and 0 < (row - tested) * self.step <= _LONGEST_WAIT:
+            return tested
+        return row
+
+
+def _last_complete(series: Series, share: float) -> int:
+    """The last row on which enough regions reported, against the median of the 14 rows before."""
+    reporting = np.count_nonzero(series.status != Status.NOT_REPORTED, axis=1)
+    for row in np.flatnonzero(reporting)[::-1]:
+        before = reporting[max(row - 14, 0) : row]
+        if not before.any() or reporting[row] >= share * np.median(before[before > 0]):
+            return int(row)
+    return 0

@@ -1,0 +1,114 @@
+"""One outcome in every region on every date, and its sums over a window."""
+
+from dataclasses import dataclass
+from enum import IntEnum, IntFlag
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
+Codes = NDArray[np.uint8]
+
+FLOWS = ("cases", "tests", "deaths", "recovered")
+STOCKS = ("hospitalised", "icu")
+OUTCOMES = FLOWS + STOCKS
+
+
+class Status(IntEnum):
+    """Where a cell's value came from."""
+
+    NOT_REPORTED = 0
+    REPORTED = 1
+    INTERPOLATED = 2
+
+
+class Flag(IntFlag):
+    """Why a cell is in doubt. The numbers are stored in versions and must not change."""
+
+    FALL = 1
+    REBOUND = 2
+    BACKLOG = 4
+    EXCEEDS_TESTS = 8
+    CORRECTED = 16
+    PARTIAL = 32
+    IRREGULAR = 64
+
+
+FLAG_LABELS = {
+    Flag.FALL: "total fell",
+    Flag.REBOUND: "one-day error or its rebound",
+    Flag.BACKLOG: "backlog",
+    Flag.EXCEEDS_TESTS: "more cases than tests",
+    Flag.CORRECTED: "corrected",
+    Flag.PARTIAL: "some areas did not report",
+    Flag.IRREGULAR: "reporting stopped or changed rhythm",
+}
+# The flags that make a count unfit for a model of daily counts.
+SUSPECT = Flag.FALL | Flag.REBOUND | Flag.BACKLOG | Flag.PARTIAL | Flag.IRREGULAR
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Series:
+    """Arrays of dates × regions, which may be read-only memory maps.
+
+    `count` is what was new on that date, or the beds in use. It is NaN where nothing was reported
+    and on the date of a starting stock (whose status is nevertheless REPORTED).
+
+    `total` is the running total, and None for beds. It is NaN before a region's first report and
+    after the last report of a cumulative series. A daily series carries it over days not reported.
+    """
+
+    count: Floats
+    total: Floats | None
+    status: Codes
+    flags: Codes
+
+    @cached_property
+    def days_counted(self) -> NDArray[np.int16]:
+        """The running number of dates that have a count."""
+        return np.cumsum(np.isfinite(self.count), axis=0, dtype=np.int16)
+
+    @cached_property
+    def _before_start(self) -> Floats:
+        """The total before the first report: 0, or unknown where that was a starting stock."""
+        first = np.argmax(self.status != Status.NOT_REPORTED, axis=0)
+        return np.where(np.isnan(self.count[first, np.arange(first.size)]), np.nan, 0.0)
+
+    def window_sum(self, length: int | None, rows: Integers) -> Floats:
+        """The sum over the `length` rows that end at each of `rows`; None means since the start.
+
+        It is NaN where nothing was reported in the window, and where the window reaches back to
+        a starting stock, of which nobody knows how much fell inside.
+        """
+        if self.total is None:
+            raise ValueError("Beds in use cannot be summed over time.")
+        if length == 1:
+            return self.count[rows]
+        sums = self.total[rows]
+        if length is None:
+            return sums
+        inside = (rows >= length)[:, None]
+        starts = np.maximum(rows - length, 0)
+        before = self.total[starts]
+        sums -= np.where(inside & ~np.isnan(before), before, self._before_start)
+        sums[self.days_counted[rows] == self.days_counted[starts] * inside] = np.nan
+        return sums
+
+    def silence(self, row: int) -> Integers:
+        """How many rows each region has gone without a report, up to and including `row`."""
+        reported = self.status[row::-1] != Status.NOT_REPORTED
+        return np.where(reported.any(axis=0), reported.argmax(axis=0), row + 1)
+
+
+def carry_forward(values: Floats) -> Floats:
+    """Fill each NaN with the last value above it in its column."""
+    rows = np.where(np.isnan(values), 0, np.arange(len(values))[:, None])
+    return np.take_along_axis(values, np.maximum.accumulate(rows, axis=0), axis=0)
+
+
+def divide(top: Floats, bottom: Floats) -> Floats:
+    """A ratio that is NaN, never 0 or infinite, where its denominator is not positive."""
+    return top / np.where(bottom > 0, bottom, np.nan)

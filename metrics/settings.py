@@ -1,0 +1,45 @@
+"""The keys of `[settings]` in dataset.toml, each declared once with its meaning and range."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .errors import OptionError
+
+
+def _setting(default: Any, description: str, low: float = 0, high: float = 1e9) -> Any:
+    return field(default=default, metadata={"description": description, "range": (low, high)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Thresholds an agency may choose. A bad value raises `OptionError`, naming its key."""
+
+    high_ratio: float = _setting(
+        1.2, "A ratio is high when it is at least this and its 95% interval is above 1.", 1, 100
+    )
+    min_cases: int = _setting(
+        10, "With fewer cases than this, both observed and expected, there are too few to tell."
+    )
+    provisional_days: int = _setting(
+        0, "How many of the latest days are still being filled in by late reports.", 0, 90
+    )
+    complete_share: float = _setting(
+        0.9, "A day is complete once this share of the regions that usually report has.", 0, 1
+    )
+    keep_versions: int = _setting(30, "How many published versions are kept.", 1)
+    hold_share: float = _setting(
+        0.2, "A drop that removes or rewrites more than this share of history is held back.", 0, 1
+    )
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            value, kind = getattr(self, entry.name), type(entry.default)
+            low, high = entry.metadata["range"]
+            allowed = (int, float) if kind is float else (kind,)
+            if type(value) not in allowed:
+                wanted = {int: "a whole number", float: "a number", str: "text"}[kind]
+                raise OptionError(f"settings.{entry.name} must be {wanted}, not {value!r}.")
+            if kind is not str and not low <= value <= high:
+                raise OptionError(
+                    f"settings.{entry.name} must be from {low:g} to {high:g}, not {value!r}."
+                )

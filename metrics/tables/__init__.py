@@ -1,0 +1,1 @@
+"""The catalogue's entries: each module declares its `TABLES`."""

@@ -1,0 +1,29 @@
+"""The `problems` table."""
+
+import pandas as pd
+
+from ..panel import Panel
+from ..table import Query, Table
+
+_ORDER = ("error", "warning", "info")
+_COLUMNS = {
+    "severity": "error (not used), warning (used, but in doubt) or info (repaired or guessed)",
+    "file": "The file concerned, within the dataset folder",
+    "message": "What is wrong and where",
+}
+
+
+def _problems(panel: Panel, query: Query) -> pd.DataFrame:
+    ordered = sorted(panel.problems, key=lambda problem: _ORDER.index(problem.severity))
+    rows = [(problem.severity, problem.file, problem.message) for problem in ordered]
+    return pd.DataFrame(rows, columns=list(_COLUMNS), dtype="str")
+
+
+TABLES = (
+    Table(
+        name="problems",
+        description="Everything that was refused, doubted, repaired or guessed in the files.",
+        columns=_COLUMNS,
+        compute=_problems,
+    ),
+)
