@@ -9,12 +9,15 @@ import pandas as pd
 from .errors import UnknownTableError
 from .panel import Panel
 from .table import Query, Table
-from .tables import counts, problems
+from .tables import counts, moran, problems, ratios, testing
 
 TABLES: Mapping[str, Table] = {
     table.name: table
     for module in (
         counts,
+        ratios,
+        testing,
+        moran,
         problems,
     )
     for table in module.TABLES

@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from .errors import OptionError
-from .levels import grouping
+from .levels import Grouping, grouping
 from .options import Option
 from .panel import Panel
-from .regions import UNASSIGNED
+from .regions import UNASSIGNED, Regions
 from .series import Integers
+
+AREA_COLUMNS = {"region": "The id of the area", "name": "Its name"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,6 +157,15 @@ def long_frame(
     }
     flat = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
     return pd.DataFrame(keys | flat, copy=False)
+
+
+def area_frame(areas: Grouping | Regions, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A frame with a row per area, from columns or from arrays of one row."""
+    flat = {
+        name: values.ravel() if isinstance(values, np.ndarray) else values
+        for name, values in columns.items()
+    }
+    return pd.DataFrame({"region": areas.ids, "name": areas.names} | flat)
 
 
 def columns_of(ids: tuple[str, ...], query: Query) -> tuple[Integers | slice, tuple[str, ...]]:

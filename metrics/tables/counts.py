@@ -21,10 +21,13 @@ _FLAG_TEXT = np.array(
 )
 
 
-def _window_sums(panel: Panel, outcome: str, query: Query, rows: Integers) -> Floats:
-    length = panel.length(query.window)
-    sums = grouping(panel, query.level).add(panel.series[outcome].window_sum(length, rows))
-    if query.level == "national" and outcome in panel.unassigned:
+def window_sums(
+    panel: Panel, outcome: str, rows: Integers, *, window: int | None, level: str
+) -> Floats:
+    """Each area's count over a window. The nation's includes the counts with no region."""
+    length = panel.length(window)
+    sums = grouping(panel, level).add(panel.series[outcome].window_sum(length, rows))
+    if level == "national" and outcome in panel.unassigned:
         return sums + np.nan_to_num(panel.unassigned[outcome].window_sum(length, rows))
     return sums
 
@@ -56,8 +59,9 @@ def _counts(panel: Panel, query: Query) -> pd.DataFrame:
     chosen, ids = columns_of(ids, query)
     columns: dict[str, Any] = {}
     for outcome in [query.outcome] if query.outcome else panel.outcomes:
-        summed = outcome in FLOWS and panel.length(query.window) != 1
-        sums = _window_sums(panel, outcome, query, rows) if summed else None
+        sums = None
+        if outcome in FLOWS and panel.length(query.window) != 1:
+            sums = window_sums(panel, outcome, rows, window=query.window, level=query.level)
         own = _columns(outcome, rolled.series[outcome], rows, sums)
         if rolled.unassigned:
             extra = _unassigned(panel, outcome, query, rows)

@@ -1,0 +1,175 @@
+"""The tables of the measures themselves: `ratios`, `ranking` and `summary`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..levels import at_level
+from ..measures import MEASURES
+from ..options import DATE, LEVEL, OUTCOME, REGION, WINDOW
+from ..panel import Panel
+from ..ratios import Ratio, Ratios
+from ..series import Floats, Integers, Status, divide
+from ..table import AREA_COLUMNS, Query, Table, area_frame, columns_of, long_frame
+from ..verdicts import HIGH, Verdict, verdicts
+from .counts import window_sums
+
+RATIO_OPTIONS = (DATE, REGION, LEVEL, WINDOW, OUTCOME)
+_ORDER = ("sir", "csir", "cstr", "lpr", "gpr", "wcsir", "csir_safety", "wcsir_safety")
+_SUMMARY_DAYS = 56
+
+
+def ratios_for(panel: Panel, query: Query, rows: Integers | None = None) -> Ratios:
+    """The measures that a query is about, on its own rows unless others are given."""
+    rows = query.rows(panel) if rows is None else rows
+    outcome = query.outcome or "cases"
+    return Ratios(panel, rows, window=query.window, level=query.level, outcome=outcome)
+
+
+def _with_limits(key: str, ratio: Ratio) -> dict[str, Floats]:
+    low, high = ratio.limits
+    return {key: ratio.value, f"{key}_low": low, f"{key}_high": high}
+
+
+def _described(*keys: str) -> dict[str, str]:
+    columns: dict[str, Any] = {}
+    for key in keys:
+        columns[key] = f"{MEASURES[key].title}. {MEASURES[key].reading}"
+        columns[f"{key}_low"] = f"Lower 95% limit of {MEASURES[key].acronym}"
+        columns[f"{key}_high"] = f"Upper 95% limit of {MEASURES[key].acronym}"
+    return columns
+
+
+def _counts(ratios: Ratios) -> dict[str, Floats]:
+    csir, wcsir = ratios["csir"], ratios["wcsir"]
+    return {
+        "observed": np.fmax(csir.observed, wcsir.observed),
+        "expected": csir.expected,
+        "tests": np.fmax(ratios["cstr"].observed, ratios.per_test.exposure),
+        "expected_from_tests": wcsir.expected,
+    }
+
+
+_COUNT_COLUMNS = {
+    "observed": "The count in the window",
+    "expected": "The count at the national rate per head",
+    "tests": "Tests in the window",
+    "expected_from_tests": "The count at the national rate per test",
+}
+
+
+def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
+    ratios = ratios_for(panel, query)
+    chosen, ids = columns_of(ratios.areas.ids, query)
+    columns: dict[str, Any] = {}
+    for key in _ORDER:
+        columns |= _with_limits(key, ratios[key].only(chosen))
+    columns |= {name: values[:, chosen] for name, values in _counts(ratios).items()}
+    estimated = np.zeros((len(ratios.rows), len(panel.regions)), dtype=bool)
+    for outcome in {query.outcome, "tests"} & set(panel.series):
+        estimated |= panel.series[outcome].status[ratios.rows] == Status.INTERPOLATED
+    marks = {
+        "interpolated": ratios.areas.add(estimated)[:, chosen] > 0,
+        "provisional": (ratios.rows > panel.last_complete(query.outcome))[:, None],
+    }
+    return long_frame(panel, ratios.rows, ids, columns | marks)
+
+
+def _rank(values: Floats) -> pd.Series:
+    return pd.Series(values[0]).round(12).rank(ascending=False, method="min").astype("Int64")
+
+
+def _ranking(panel: Panel, query: Query) -> pd.DataFrame:
+    if panel.lacks("tests"):
+        panel.require("population")
+    ratios = ratios_for(panel, query)
+    csir, wcsir = ratios["csir"], ratios["wcsir"]
+    columns = {
+        **_with_limits("csir", csir),
+        "csir_rank": _rank(csir.value),
+        "change_pct": 100 * (divide(wcsir.value, csir.value) - 1),
+        **_with_limits("wcsir", wcsir),
+        "wcsir_rank": _rank(wcsir.value),
+        "verdict": verdicts(ratios),
+        **_with_limits("cstr", ratios["cstr"]),
+        **_counts(ratios),
+    }
+    frame = area_frame(ratios.areas, columns)
+    return frame.sort_values(["wcsir_rank", "csir_rank"], kind="stable", ignore_index=True)
+
+
+def _summary(panel: Panel, query: Query) -> pd.DataFrame:
+    rows = np.arange(max(query.as_of - _SUMMARY_DAYS // panel.step, 0), query.as_of + 1)
+    week = {
+        outcome: window_sums(panel, outcome, rows, window=7, level="national")[:, 0]
+        if outcome in panel.series
+        else np.nan
+        for outcome in ("cases", "tests", "deaths")
+    }
+    said = verdicts(ratios_for(panel, query, rows))
+    judged = ~np.isin(said, [Verdict.PROVISIONAL, Verdict.MISSING]).all(axis=1)
+    status = at_level(panel, query.level).series["cases"].status[rows]
+    return pd.DataFrame(
+        {
+            "day": panel.dates[rows].astype("datetime64[s]"),
+            **week,
+            "positivity": Ratios(panel, rows, window=7)["gpr"].value[:, 0],
+            "regions_high": np.where(judged, np.isin(said, HIGH).sum(axis=1), np.nan),
+            "regions_reporting": (status == Status.REPORTED).sum(axis=1),
+        }
+    )
+
+
+TABLES = (
+    Table(
+        name="ratios",
+        description="The six measures and the safety view, with exact Poisson limits.",
+        columns={
+            "date": "The last day of the window",
+            "region": AREA_COLUMNS["region"],
+            **_described(*_ORDER),
+            **_COUNT_COLUMNS,
+            "interpolated": "Whether that day's count or tests lie between two reports",
+            "provisional": "Whether the date is after the last complete day",
+        },
+        compute=_ratios,
+        options=RATIO_OPTIONS,
+        dated=True,
+    ),
+    Table(
+        name="ranking",
+        description="Regions ranked on cases and allowing for testing, each with a verdict.",
+        columns={
+            **AREA_COLUMNS,
+            **_described("csir"),
+            "csir_rank": "Rank on CSIR; 1 is the highest",
+            "change_pct": "How far WCSIR is above CSIR, in per cent",
+            **_described("wcsir"),
+            "wcsir_rank": "Rank on WCSIR; 1 is the highest",
+            "verdict": f"One of: {'; '.join(Verdict)}",
+            **_described("cstr"),
+            **_COUNT_COLUMNS,
+        },
+        compute=_ranking,
+        options=RATIO_OPTIONS,
+        waits_for_tests=True,
+    ),
+    Table(
+        name="summary",
+        description="National figures for the eight weeks up to the date.",
+        columns={
+            "day": "The last of the 7 days",
+            "cases": "Cases in 7 days, with those that have no region",
+            "tests": "Tests in 7 days",
+            "deaths": "Deaths in 7 days",
+            "positivity": "Cases per test in 7 days, in the regions that reported both",
+            "regions_high": "Regions whose verdict over the window is high on either measure",
+            "regions_reporting": "Regions that reported cases that day",
+        },
+        compute=_summary,
+        options=(DATE, LEVEL, WINDOW),
+        needs=("cases",),
+        waits_for_tests=True,
+    ),
+)
