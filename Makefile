@@ -1,0 +1,37 @@
+# Every target does its own set-up in .venv. Give `run` its arguments as ARGS="my-outbreak".
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: run test lint check docs wheel
+
+run: .venv/.requirements
+	$(BIN)/python app.py serve $(ARGS)
+
+test: .venv/.requirements-dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.requirements-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+check: lint test
+
+docs: .venv/.requirements
+	$(BIN)/python -m service.reference docs/tables.md
+
+wheel: .venv/.requirements-dev
+	$(BIN)/python -m build --wheel
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "EpiRatio needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/.requirements: requirements.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	@touch $@
+
+.venv/.requirements-dev: requirements-dev.txt requirements.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	@touch $@ .venv/.requirements

@@ -1,0 +1,42 @@
+"""EpiRatio. Run this file for the command line, or serve `app:server` with gunicorn."""
+
+import sys
+from collections.abc import Mapping
+from functools import cache
+from typing import TYPE_CHECKING
+
+from service import cli
+from store import Dataset
+
+if TYPE_CHECKING:
+    from flask import Flask
+
+
+def main() -> int:
+    """The command line."""
+    return cli.main(sys.argv[1:], _dashboard)
+
+
+def _dashboard(server: "Flask", datasets: Mapping[str, Dataset], prefix: str) -> object:
+    # Imported late, because Dash takes longer to load than most commands take to run.
+    from callbacks import create_dashboard
+
+    return create_dashboard(server, datasets, prefix)
+
+
+@cache
+def _server() -> "Flask":
+    from service.server import create_watching_server, open_datasets, url_prefix
+
+    return create_watching_server(open_datasets([]), url_prefix(), _dashboard)
+
+
+def __getattr__(name: str) -> "Flask":
+    """Build `server` when a WSGI server asks for it, and not for every command."""
+    if name == "server":
+        return _server()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

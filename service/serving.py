@@ -1,0 +1,71 @@
+"""Run on a production server: gunicorn, or waitress where there is no fork."""
+
+import os
+import socket
+import sys
+
+from flask import Flask
+
+from metrics.errors import EpiRatioError
+
+_THREADS = 8
+_MOST_WORKERS = 4
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the address first, so that a port in use is a plain error and not a slow one."""
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        return socket.create_server(address, family=family)
+    except OSError as error:
+        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        raise EpiRatioError(
+            f"Cannot listen on {host}:{port}: {cause}. Choose another --host or --port."
+        ) from None
+
+
+def address_of(listener: socket.socket) -> str:
+    """The URL at which a browser on this machine finds the server."""
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def run(server: Flask, listener: socket.socket, workers: int | None) -> None:
+    """Serve until interrupted."""
+    if sys.platform == "win32":
+        run_waitress(server, listener)
+    else:
+        _run_gunicorn(server, listener, workers or max(2, min(os.cpu_count() or 1, _MOST_WORKERS)))
+
+
+def run_waitress(server: Flask, listener: socket.socket) -> None:
+    """One process with many threads."""
+    import waitress
+
+    waitress.serve(server, sockets=[listener], threads=2 * _THREADS)
+
+
+def _run_gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    settings = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "timeout": 120,
+        "graceful_timeout": 3,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name in settings.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, settings[name])
+
+        def load(self) -> Flask:
+            return server
+
+    Application().run()

@@ -1,0 +1,25 @@
+"""Watch a dataset folder, publish immutable versions of it and hand out the current one."""
+
+from .dataset import Dataset
+from .disk import atomic_write
+from .errors import Busy, DamagedError, Pending
+from .history import VersionInfo
+from .location import user_cache
+from .status import DatasetStatus
+from .version import Version
+from .watcher import StillChangingError, Watcher, refresh_when_settled
+
+__all__ = [
+    "Busy",
+    "DamagedError",
+    "Dataset",
+    "DatasetStatus",
+    "Pending",
+    "StillChangingError",
+    "Version",
+    "VersionInfo",
+    "Watcher",
+    "atomic_write",
+    "refresh_when_settled",
+    "user_cache",
+]

@@ -1,0 +1,157 @@
+"""Say what a drop changes, and whether that is so much that it should be held back."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from ingest import FileReport
+from metrics.panel import Panel
+
+from .revisions import Example, Revision, revision
+
+# Changing this many cells is a correction, however small the dataset.
+_FEW_CELLS = 12
+_LISTED = 5
+_IN_USE = ("read", "kept")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`changes` are sentences. `held` explains why the drop should wait, or is empty."""
+
+    changes: tuple[str, ...]
+    held: str = ""
+
+
+def first_version(panel: Panel) -> Comparison:
+    """The description of a version that has none before it."""
+    regions = _counted(len(panel.regions), "region")
+    span = _span(panel.dates)
+    return Comparison((f"First version: {', '.join(panel.outcomes)} for {regions}, {span}.",))
+
+
+def compare(
+    old: Panel, new: Panel, old_files: Sequence[FileReport], new_files: Sequence[FileReport]
+) -> Comparison:
+    """Compare a drop with the version in use."""
+    revisions = {outcome: revision(old, new, outcome) for outcome in old.outcomes}
+    files = list(_files(old_files, new_files))
+    changes = [*_dates(old, new)]
+    changes += _members("Outcomes", old.outcomes, new.outcomes)
+    changes += _members("Regions", old.regions.ids, new.regions.ids)
+    for outcome, found in revisions.items():
+        if outcome in new.series:
+            changes += _cells(outcome, found)
+    changes += [*_unassigned(old, new), *_context(old, new)]
+    changes = changes or ["Details changed, but no region's counts did."]
+    return Comparison((*changes, *files), _hold(revisions, new.settings.hold_share, files))
+
+
+def _hold(revisions: dict[str, Revision], allowed: float, files: list[str]) -> str:
+    losses = [
+        f"{found.upset / found.history:.0%} of the history of {outcome} "
+        f"({found.upset:,} of {found.history:,} values)"
+        for outcome, found in revisions.items()
+        if found.upset > max(_FEW_CELLS, allowed * found.history)
+    ]
+    if not losses:
+        return ""
+    return " ".join(
+        [
+            f"The latest drop is held back: it would remove or rewrite {' and '.join(losses)}.",
+            *files,
+            "The last accepted version is still in use. Undo the change, or publish it with "
+            "`epiratio refresh DATASET --accept`.",
+        ]
+    )
+
+
+def _dates(old: Panel, new: Panel) -> Iterator[str]:
+    unit = "day" if new.step == 1 else "week"
+    for verb, ours, theirs in (("Added", new, old), ("Removed", old, new)):
+        dates = np.setdiff1d(ours.dates, theirs.dates)
+        for run in (dates[dates < theirs.dates[0]], dates[dates >= theirs.dates[0]]):
+            if len(run):
+                yield f"{verb} {_counted(len(run), unit)}: {_span(run)}."
+
+
+def _members(kind: str, old: Sequence[str], new: Sequence[str]) -> Iterator[str]:
+    for verb, names in (("added", set(new) - set(old)), ("removed", set(old) - set(new))):
+        if names:
+            yield f"{kind} {verb}: {_listed(sorted(names))}."
+
+
+def _cells(outcome: str, found: Revision) -> Iterator[str]:
+    if found.revised:
+        largest = "; ".join(map(_example, found.examples))
+        values = _counted(found.revised, "earlier value")
+        yield f"Revised {values} of {outcome}. Largest: {largest}."
+    if found.filled:
+        yield f"Filled in {_counted(found.filled, 'missing value')} of {outcome}."
+    if found.removed:
+        yield f"Removed {_counted(found.removed, 'value')} of {outcome}."
+
+
+def _example(example: Example) -> str:
+    kind = " (starting total)" if example.total else ""
+    change = f"from {_number(example.before)} to {_number(example.after)}"
+    return f"{example.region} on {example.date}{kind}, {change}"
+
+
+def _unassigned(old: Panel, new: Panel) -> Iterator[str]:
+    for outcome in new.outcomes:
+        before, after = (
+            float(np.nansum(panel.unassigned[outcome].count)) if outcome in panel.unassigned else 0
+            for panel in (old, new)
+        )
+        if new.series[outcome].total is not None and _number(before) != _number(after):
+            yield f"Unassigned {outcome} went from {_number(before)} to {_number(after)}."
+
+
+def _context(old: Panel, new: Panel) -> Iterator[str]:
+    if old.regions.ids == new.regions.ids:
+        before, after = old.regions.population, new.regions.population
+        if changed := np.count_nonzero(~np.isclose(before, after, rtol=0, equal_nan=True)):
+            yield f"The population of {_counted(int(changed), 'region')} changed."
+        if (old.regions.names, old.regions.parents) != (new.regions.names, new.regions.parents):
+            yield "The names or parents of regions changed."
+    if (old.geography and old.geography.shapes) != (new.geography and new.geography.shapes):
+        yield "The boundaries changed."
+    if old.events != new.events:
+        yield "The events changed."
+    labels = ("title", "credit", "simulated")
+    was, now = (asdict(p.settings) | {key: getattr(p, key) for key in labels} for p in (old, new))
+    for key, value in now.items():
+        if was[key] != value:
+            yield f"The setting {key} changed from {was[key]!r} to {value!r}."
+
+
+def _files(old: Sequence[FileReport], new: Sequence[FileReport]) -> Iterator[str]:
+    before, after = ({file.name: file.state in _IN_USE for file in one} for one in (old, new))
+    groups = {
+        "added": [name for name, used in after.items() if used and not before.get(name)],
+        "withdrawn": [name for name, used in before.items() if used and name not in after],
+        "no longer used": [name for name, used in after.items() if not used and before.get(name)],
+    }
+    for verb, names in groups.items():
+        if names:
+            yield f"{'File' if len(names) == 1 else 'Files'} {verb}: {_listed(names)}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + more
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _span(dates: np.ndarray) -> str:
+    first, last = np.datetime_as_string(dates[[0, -1]], unit="D")
+    return first if first == last else f"{first} to {last}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")

@@ -1,0 +1,221 @@
+"""A panel to and from its stored form, which docs/versions.md describes and later releases read."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ingest import FileReport
+from metrics.panel import Event, Panel, Problem, Strata
+from metrics.regions import Geography, Regions
+from metrics.series import Series
+from metrics.settings import Settings
+
+from .arrays import FIELDS, Entry, MappedArrays, arrays_of, series_of
+from .objects import Objects
+
+CHUNK_ROWS = 32
+SERIES_GROUPS = ("series", "unassigned")
+
+Json = dict[str, Any]
+
+
+def encode_panel(panel: Panel, objects: Objects) -> Json:
+    """Keep a panel's arrays, and describe it. Its problems are left out: they make no version."""
+    groups = {
+        group: {name: _encode_series(one, objects) for name, one in getattr(panel, group).items()}
+        for group in SERIES_GROUPS
+    }
+    return groups | {
+        "title": panel.title,
+        "credit": panel.credit,
+        "simulated": panel.simulated,
+        "settings": asdict(panel.settings),
+        "dates": {"first": str(panel.date(0)), "rows": len(panel.dates), "step": int(panel.step)},
+        "events": [encode_record(event) for event in panel.events],
+        "regions": _encode_regions(panel.regions, objects),
+        "geography": panel.geography and _encode_geography(panel.geography, objects),
+        "strata": panel.strata and _encode_strata(panel.strata, objects),
+        "flows": None if panel.flows is None else _encode_frame(panel.flows, objects),
+    }
+
+
+def decode_panel(stored: Json, problems: list[Json], objects: Objects, maps: MappedArrays) -> Panel:
+    """The inverse of `encode_panel`, with the series mapped into memory."""
+
+    def series(entry: Entry) -> Series:
+        return maps.open(entry, lambda: _decode_series(entry, objects))
+
+    dates = stored["dates"]
+    return Panel(
+        dates=np.datetime64(dates["first"], "D") + dates["step"] * np.arange(dates["rows"]),
+        step=dates["step"],
+        regions=_decode_regions(stored["regions"], objects),
+        series={name: series(entry) for name, entry in stored["series"].items()},
+        unassigned={name: series(entry) for name, entry in stored["unassigned"].items()},
+        geography=stored["geography"] and _decode_geography(stored["geography"], objects),
+        strata=stored["strata"] and _decode_strata(stored["strata"], objects),
+        flows=stored["flows"] and pd.DataFrame(objects.columns(stored["flows"])),
+        events=tuple(Event(**_known(Event, event, "date", "end")) for event in stored["events"]),
+        problems=decode_problems(problems),
+        title=stored["title"],
+        credit=stored["credit"],
+        simulated=stored["simulated"],
+        settings=_decode_settings(stored),
+    )
+
+
+def same_panel(old: Json, new: Json) -> bool:
+    """Whether two stored panels are alike. A setting added since counts as having its default."""
+    return old | {"settings": asdict(_decode_settings(old))} == new
+
+
+def series_entries(stored: Json) -> Iterator[Entry]:
+    """The description of every series of a stored panel."""
+    for group in SERIES_GROUPS:
+        yield from stored[group].values()
+
+
+def encode_record(record: Event | Problem | FileReport) -> Json:
+    """A small dataclass as JSON."""
+    return {entry.name: _plain(getattr(record, entry.name)) for entry in fields(record)}
+
+
+def decode_problems(stored: list[Json]) -> tuple[Problem, ...]:
+    """Problems from `encode_record`."""
+    return tuple(Problem(**_known(Problem, problem)) for problem in stored)
+
+
+def decode_files(stored: list[Json]) -> tuple[FileReport, ...]:
+    """File reports from `encode_record`."""
+    return tuple(FileReport(**_known(FileReport, one)) for one in stored)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _known(kind: type, stored: Mapping[str, Any], *dates: str) -> Json:
+    """The stored values of a dataclass's fields. Keys that it does not have are passed over."""
+    values: Json = {}
+    for name in (entry.name for entry in fields(kind) if entry.name in stored):
+        value = stored[name]
+        if name in dates and value:
+            value = dt.date.fromisoformat(value)
+        values[name] = tuple(value) if isinstance(value, list) else value
+    return values
+
+
+def _decode_settings(stored: Json) -> Settings:
+    return Settings(**_known(Settings, stored["settings"]))
+
+
+def _encode_series(series: Series, objects: Objects) -> Json:
+    arrays = arrays_of(series)
+    chunks = [
+        objects.put_columns({name: all_[row : row + CHUNK_ROWS] for name, all_ in arrays.items()})
+        for row in range(0, len(series.count), CHUNK_ROWS)
+    ]
+    return {"shape": list(series.count.shape), "fields": list(arrays), "chunks": chunks}
+
+
+def _decode_series(entry: Entry, objects: Objects) -> Series:
+    arrays = {name: np.empty(entry["shape"], FIELDS[name]) for name in entry["fields"]}
+    start = 0
+    for chunk in map(objects.columns, entry["chunks"]):
+        end = start + len(chunk["count"])
+        for name, values in arrays.items():
+            values.reshape(-1)[start:end] = chunk[name]
+        start = end
+    return series_of(arrays)
+
+
+def _encode_array(values: NDArray[Any] | None, objects: Objects) -> Json | None:
+    if values is None:
+        return None
+    return {"shape": list(values.shape), "values": objects.put_columns({"value": values})}
+
+
+def _decode_array(stored: Json | None, objects: Objects) -> Any:
+    return stored and objects.columns(stored["values"])["value"].reshape(stored["shape"])
+
+
+def _encode_frame(frame: pd.DataFrame, objects: Objects) -> str:
+    return objects.put_columns({name: frame[name].to_numpy() for name in frame})
+
+
+def _encode_regions(regions: Regions, objects: Objects) -> Json:
+    labels = {
+        "ids": regions.ids,
+        "names": regions.names,
+        "parents": regions.parents,
+        "parent_names": dict(sorted(regions.parent_names.items())),
+    }
+    return {
+        "labels": objects.put_json(labels),
+        "population": _encode_array(regions.population, objects),
+        "mass": _encode_array(regions.mass, objects),
+    }
+
+
+def _decode_regions(stored: Json, objects: Objects) -> Regions:
+    return Regions(
+        **_known(Regions, objects.json(stored["labels"])),
+        population=_decode_array(stored["population"], objects),
+        mass=_decode_array(stored["mass"], objects),
+    )
+
+
+def _encode_geography(geography: Geography, objects: Objects) -> Json:
+    return {
+        "shapes": {level: objects.put_json(text) for level, text in geography.shapes.items()},
+        "neighbours": _encode_array(geography.neighbours, objects),
+        "centroids": _encode_array(geography.centroids, objects),
+        "area_km2": _encode_array(geography.area_km2, objects),
+    }
+
+
+def _decode_geography(stored: Json, objects: Objects) -> Geography:
+    return Geography(
+        shapes={level: objects.json(name) for level, name in stored["shapes"].items()},
+        neighbours=_decode_array(stored["neighbours"], objects),
+        centroids=_decode_array(stored["centroids"], objects),
+        area_km2=_decode_array(stored["area_km2"], objects),
+    )
+
+
+def _encode_strata(strata: Strata, objects: Objects) -> Json:
+    return {
+        "ages": list(strata.ages),
+        "sexes": list(strata.sexes),
+        "counts": {name: _encode_by_rows(frame, objects) for name, frame in strata.counts.items()},
+        "population": _encode_array(strata.population, objects),
+    }
+
+
+def _encode_by_rows(frame: pd.DataFrame, objects: Objects) -> list[str]:
+    """Cut a frame that is in date order where the series are cut, so that versions share it too."""
+    cuts: Any = []
+    if frame["row"].is_monotonic_increasing:
+        cuts = np.flatnonzero(np.diff(frame["row"].to_numpy() // CHUNK_ROWS)) + 1
+    spans = zip([0, *cuts], [*cuts, len(frame)], strict=True)
+    return [_encode_frame(frame.iloc[start:end], objects) for start, end in spans]
+
+
+def _decode_strata(stored: Json, objects: Objects) -> Strata:
+    counts = {
+        outcome: pd.concat([pd.DataFrame(objects.columns(n)) for n in names], ignore_index=True)
+        for outcome, names in stored["counts"].items()
+    }
+    return Strata(
+        ages=tuple(stored["ages"]),
+        sexes=tuple(stored["sexes"]),
+        counts=counts,
+        population=_decode_array(stored["population"], objects),
+    )

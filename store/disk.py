@@ -1,0 +1,84 @@
+"""File operations that leave nothing half-written, and the code version of derived files."""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from metrics.cache import source_digest
+
+ROOT = Path(__file__).resolve().parents[1]
+_REPLACE_TRIES = 20
+
+
+@cache
+def code_version() -> str:
+    """A digest of all the code that a number passes through."""
+    return source_digest(ROOT / name for name in ("ingest", "metrics", "store"))
+
+
+@contextmanager
+def atomic_write(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
+    """Write a file that appears whole or not at all. A durable one also survives a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("wb") as file:
+            yield file
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        _replace(temporary, path)
+    finally:
+        remove(temporary)
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses to replace a file during the moment that a reader has it open."""
+    for _ in range(_REPLACE_TRIES if os.name == "nt" else 0):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(0.05)
+    source.replace(target)
+
+
+def write_json(path: Path, value: Any, *, durable: bool = False) -> None:
+    """Write JSON atomically."""
+    with atomic_write(path, durable=durable) as file:
+        file.write(json.dumps(value, indent=1).encode() + b"\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """The object in a file that can be rebuilt, or an empty one if it is missing or damaged."""
+    try:
+        value = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return value if isinstance(value, dict) else {}
+
+
+def remove(path: Path) -> None:
+    """Delete a file if that is possible now. Whatever is left is tried again by a later refresh."""
+    with suppress(OSError):
+        path.unlink()
+
+
+def stamp(path: Path) -> tuple[int, int, int] | None:
+    """The inode, size and time of a file, or None when there is no such file."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns
+
+
+def age(path: Path) -> float:
+    """Seconds since a file was written; infinite when there is no such file."""
+    found = stamp(path)
+    return float("inf") if found is None else abs(time.time() - found[2] / 1e9)

@@ -1,0 +1,23 @@
+"""What the store raises. No message holds a path, because any of them may reach a browser."""
+
+from metrics.errors import EpiRatioError, OptionError
+
+
+class Pending(EpiRatioError):
+    """A slow table is being computed in the background. Ask again."""
+
+
+class Busy(EpiRatioError):
+    """Too many slow tables are waiting to be computed. Ask again later."""
+
+
+class UnknownVersionError(OptionError):
+    """No kept version has that id."""
+
+
+class DamagedError(EpiRatioError):
+    """A file of a kept version is missing, or is not what was written."""
+
+
+class NewerFormatError(EpiRatioError):
+    """A version was written by a later release, whose files this one must leave alone."""

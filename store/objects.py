@@ -1,0 +1,115 @@
+"""Immutable Parquet and JSON files named by their content, so that versions share them."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from .disk import atomic_write, read_json, remove, write_json
+from .errors import DamagedError
+
+Columns = Mapping[str, NDArray[Any]]
+
+
+class Objects:
+    """The files of all kept versions. Reading one checks it against its name."""
+
+    def __init__(self, state: Path) -> None:
+        self._folder = state / "objects"
+        self._checksums_file = state / "cache" / "checksums.json"
+        self._checksums: dict[str, int] | None = None
+
+    def put_columns(self, columns: Columns) -> str:
+        """Keep numeric columns of equal length, and return their name."""
+        flat = {name: np.ascontiguousarray(values).ravel() for name, values in columns.items()}
+        return self._put(_columns_name(flat), lambda: _parquet(flat), self.columns)
+
+    def put_json(self, value: Any) -> str:
+        """Keep a JSON value, and return its name."""
+        content = json.dumps(value, separators=(",", ":")).encode()
+        return self._put(_json_name(content), lambda: content, self.json)
+
+    def columns(self, name: str) -> Columns:
+        """The columns of that name."""
+        try:
+            table = pq.ParquetFile(pa.BufferReader(self._read(name))).read(use_threads=False)
+            columns = {key: table[key].to_numpy() for key in table.column_names}
+            if _columns_name(columns) == name:
+                return columns
+        except (OSError, TypeError, ValueError, pa.ArrowException):
+            pass
+        raise _damaged(name)
+
+    def json(self, name: str) -> Any:
+        """The JSON value of that name."""
+        content = self._read(name)
+        if _json_name(content) != name:
+            raise _damaged(name)
+        return json.loads(content)
+
+    def keep_only(self, names: Collection[str]) -> None:
+        """Delete every other file, including any that a killed writer left."""
+        for path in self._folder.glob("*"):
+            if path.name not in names:
+                remove(path)
+        known = {name: crc for name, crc in (self._checksums or {}).items() if name in names}
+        write_json(self._checksums_file, known)
+
+    def _read(self, name: str) -> bytes:
+        try:
+            return (self._folder / Path(name).name).read_bytes()
+        except FileNotFoundError:
+            raise _damaged(name) from None
+
+    def _put(self, name: str, encode: Callable[[], bytes], decode: Callable[[str], Any]) -> str:
+        """Write a file unless a sound copy is there. Checksums save decoding it to find out."""
+        if self._checksums is None:
+            self._checksums = read_json(self._checksums_file)
+        try:
+            checksum = zlib.crc32(self._read(name))
+            if checksum != self._checksums.get(name):
+                decode(name)
+        except DamagedError:
+            content = encode()
+            checksum = zlib.crc32(content)
+            with atomic_write(self._folder / name, durable=True) as file:
+                file.write(content)
+        self._checksums[name] = checksum
+        return name
+
+
+def _damaged(name: str) -> DamagedError:
+    return DamagedError(f"The stored file objects/{name} is missing or damaged.")
+
+
+def _json_name(content: bytes) -> str:
+    return f"{hashlib.sha256(content).hexdigest()[:32]}.json"
+
+
+def _columns_name(columns: Columns) -> str:
+    """A digest of the values and not of the file, whose bytes differ between Parquet writers."""
+    digest = hashlib.sha256()
+    for name, values in columns.items():
+        digest.update(f"{name} {values.dtype.name} {len(values)}\n".encode())
+        digest.update(np.ascontiguousarray(values, dtype=values.dtype.newbyteorder("<")).data)
+    return f"{digest.hexdigest()[:32]}.parquet"
+
+
+def _parquet(columns: Columns) -> bytes:
+    # A dictionary would merge 0.0 with -0.0 and one NaN with another, and so change the digest.
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        pa.table(dict(columns)),
+        sink,
+        compression="zstd",
+        use_dictionary=False,
+        write_statistics=False,
+    )
+    return sink.getvalue().to_pybytes()

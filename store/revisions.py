@@ -1,0 +1,121 @@
+"""Compare one outcome in two panels, cell by cell."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from metrics.panel import Panel
+from metrics.series import Booleans, Floats, Integers, Series, Status
+
+_BLOCK_ROWS = 64
+_EXAMPLES = 3
+# A count that moves by no more than this share of itself is revised, but not rewritten.
+_REWRITTEN = 0.1
+# Differences below this come from adding the same fractions in another order.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Example:
+    """One revised cell. `total` marks a starting stock, which has no count."""
+
+    region: str
+    date: dt.date
+    before: float
+    after: float
+    total: bool
+
+
+@dataclass
+class Revision:
+    """What became of the cells of the earlier panel.
+
+    `history` counts its reported values other than zero, short of the latest days, which are
+    expected to change. `upset` counts those that were removed or rewritten. A zero that is
+    rewritten counts in both.
+    """
+
+    revised: int = 0
+    removed: int = 0
+    filled: int = 0
+    history: int = 0
+    upset: int = 0
+    examples: list[Example] = field(default_factory=list)
+
+
+def revision(old: Panel, new: Panel, outcome: str) -> Revision:
+    """Compare in blocks of rows, which keeps temporary arrays small at any size."""
+    result = Revision()
+    rows = _positions(old.dates, new.dates)
+    columns = None
+    if old.regions.ids != new.regions.ids:
+        columns = np.array([new.regions.index.get(region, -1) for region in old.regions.ids])
+    settled = len(old.dates) - max(1, old.length(old.settings.provisional_days) or 0)
+    series = old.series[outcome]
+    for start in range(0, len(rows), _BLOCK_ROWS):
+        block = np.arange(start, min(start + _BLOCK_ROWS, len(rows)))
+        before = _values(series, block)
+        after = _aligned(new.series.get(outcome), rows[block], columns, before.shape)
+        counted = (series.status[block] == Status.REPORTED.value) & (block < settled)[:, None]
+        result.history += int(np.count_nonzero(counted & (before != 0)))
+        if not np.array_equal(before.view(np.int64), after.view(np.int64)):
+            revised = _tally(result, before, after, counted)
+            result.examples += _largest(old, series, start, before, after, revised)
+    result.examples.sort(key=lambda example: -abs(example.after - example.before))
+    del result.examples[_EXAMPLES:]
+    return result
+
+
+def _positions(wanted: np.ndarray, among: np.ndarray) -> Integers:
+    found = np.minimum(np.searchsorted(among, wanted), len(among) - 1)
+    return np.where(among[found] == wanted, found, -1)
+
+
+def _values(series: Series, rows: Integers) -> Floats:
+    values = series.count[rows].astype(np.float64, copy=False)
+    if series.total is not None:
+        at, columns = np.nonzero(np.isnan(values) & (series.status[rows] == Status.REPORTED.value))
+        values[at, columns] = series.total[rows[at], columns]
+    return values
+
+
+def _aligned(
+    series: Series | None, rows: Integers, columns: Integers | None, shape: tuple[int, ...]
+) -> Floats:
+    """The new values in the places of the old ones. A position of -1 is gone."""
+    if series is None:
+        return np.full(shape, np.nan)
+    values = _values(series, rows)
+    values[rows < 0] = np.nan
+    return values if columns is None else np.where(columns < 0, np.nan, values[:, columns])
+
+
+def _tally(result: Revision, before: Floats, after: Floats, counted: Booleans) -> Booleans:
+    difference = np.abs(after - before)
+    revised = difference > _ROUNDING
+    removed = ~np.isnan(before) & np.isnan(after)
+    rewritten = counted & revised & (difference > _REWRITTEN * np.abs(before))
+    result.revised += int(revised.sum())
+    result.removed += int(removed.sum())
+    result.filled += int((np.isnan(before) & ~np.isnan(after)).sum())
+    result.upset += int((rewritten | (removed & counted & (before != 0))).sum())
+    result.history += int((rewritten & (before == 0)).sum())
+    return revised
+
+
+def _largest(
+    old: Panel, series: Series, start: int, before: Floats, after: Floats, revised: Booleans
+) -> list[Example]:
+    rows, columns = np.nonzero(revised)
+    order = np.argsort(-np.abs(after[rows, columns] - before[rows, columns]), kind="stable")
+    return [
+        Example(
+            region=old.regions.names[column],
+            date=old.date(start + row),
+            before=float(before[row, column]),
+            after=float(after[row, column]),
+            total=bool(np.isnan(series.count[start + row, column])),
+        )
+        for row, column in zip(rows[order[:_EXAMPLES]], columns[order[:_EXAMPLES]], strict=True)
+    ]

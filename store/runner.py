@@ -1,0 +1,70 @@
+"""The low-priority process that computes queued slow tables, one at a time, and then exits."""
+
+import logging
+import os
+import sys
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from filelock import Timeout
+
+from metrics.cache import ResultCache
+from metrics.errors import EpiRatioError, UnavailableError
+
+from .disk import code_version, read_json, remove, write_json
+from .errors import DamagedError, UnknownVersionError
+from .fits import FitQueue, Job
+from .history import History, version_info
+from .version import Version
+
+_MOST_STARTS = 3
+
+log = logging.getLogger("epiratio")
+
+
+def main() -> None:
+    """Drain the queue of a state folder for as long as the process that started this one lives."""
+    state, parent = Path(sys.argv[2]), int(sys.argv[3])
+    queue = FitQueue(state)
+    with suppress(Timeout, KeyboardInterrupt), queue.runner_lock(timeout=2):
+        queue.started()
+        while (os.name == "nt" or os.getppid() == parent) and (waiting := queue.waiting()):
+            _take(waiting[0], state, queue)
+            remove(waiting[0])
+
+
+def _take(path: Path, state: Path, queue: FitQueue) -> None:
+    try:
+        job = Job(**read_json(path))
+        queue.raise_failure(job.key)
+    except (TypeError, UnavailableError):
+        return
+    if path.suffix == ".warm" and History(state).ids()[:1] != [job.version]:
+        return
+    if job.code != code_version():
+        queue.fail(job.key, "EpiRatio has been upgraded. Restart the server.", passing=True)
+    elif job.starts >= _MOST_STARTS:
+        queue.fail(job.key, "The fit was stopped, perhaps for lack of memory.", passing=True)
+    else:
+        write_json(path, asdict(replace(job, starts=job.starts + 1)))
+        _run(job, state, queue)
+
+
+def _run(job: Job, state: Path, queue: FitQueue) -> None:
+    history, results = History(state), ResultCache(state / "cache" / "results")
+    try:
+        manifest = history.manifest(job.version)
+        version = Version(version_info(manifest), *history.open(manifest), results, queue)
+        version.lookup(job.table, job.options, wait=True)
+    except EpiRatioError as error:
+        passing = isinstance(error, DamagedError | UnknownVersionError)
+        queue.fail(job.key, str(error), passing=passing)
+    except Exception as error:
+        log.exception("The table %s failed.", job.table)
+        passing = isinstance(error, OSError | MemoryError)
+        queue.fail(job.key, f"The fit failed ({type(error).__name__}).", passing=passing)
+    else:
+        results.forget()
+        if results.get(job.key) is None:
+            queue.fail(job.key, "The result could not be saved. Is the disk full?", passing=True)

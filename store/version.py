@@ -1,0 +1,104 @@
+"""One published version, and its tables."""
+
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+from weakref import WeakValueDictionary
+
+import pandas as pd
+
+from metrics.cache import ResultCache, result_key, worth_sharing
+from metrics.catalogue import TABLES, compute_frames, find_table, narrow, shared_query
+from metrics.errors import EpiRatioError
+from metrics.panel import Panel
+from metrics.table import Query, Table
+
+from .arrays import MappedArrays
+from .disk import code_version
+from .errors import Pending
+from .fits import FitQueue, Job
+from .history import VersionInfo
+
+
+class Version:
+    """A panel that never changes, so that every table of it can be cached for good."""
+
+    def __init__(
+        self,
+        info: VersionInfo,
+        panel: Panel,
+        maps: MappedArrays,
+        results: ResultCache,
+        fits: FitQueue,
+    ) -> None:
+        self.id = info.id
+        self.info = info
+        self.panel = panel
+        self._maps = maps
+        self._results = results
+        self._fits = fits
+        self._computing: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+
+    def intact(self) -> bool:
+        """Whether the files under the panel's arrays are as they were when it was opened."""
+        return self._maps.intact()
+
+    def table(self, name: str, /, *, wait: bool = True, **options: Any) -> pd.DataFrame:
+        """A table of the catalogue, with the options of `export`.
+
+        Without `wait`, a slow table that is not ready is started in the background and `Pending`
+        is raised, or `Busy` if the queue is full. A fit that failed there raises
+        `UnavailableError`.
+        """
+        return self.lookup(name, options, wait=wait)
+
+    def lookup(self, name: str, options: Mapping[str, Any], *, wait: bool) -> pd.DataFrame:
+        """Like `table`, for options from outside, one of which might be called `wait`."""
+        table = find_table(name)
+        query = table.query(self.panel, options)
+        shared = shared_query(table, query)
+        key = self._key(name, shared)
+        frame = self._results.get(key)
+        if frame is None and table.slow and not wait:
+            self._fits.submit(self._job(key, name, options))
+            raise Pending(f"The table '{name}' is being computed.")
+        if frame is None:
+            # Readers who ask for the same thing at once wait for the first of them.
+            with self._computing.setdefault(key, threading.Lock()):
+                frame = self._results.get(key)
+                if frame is None:
+                    frame = self._compute(table, shared)
+        return narrow(frame, query).copy(deep=False)
+
+    def tag(self, name: str, options: Mapping[str, Any]) -> str:
+        """A text that differs whenever the table might, found without computing it."""
+        return self._key(name, find_table(name).query(self.panel, options))
+
+    def warm(self) -> None:
+        """Queue the slow tables that this data allows, with their default options."""
+        for table in TABLES.values():
+            if table.slow:
+                with suppress(EpiRatioError):
+                    key = self.tag(table.name, {})
+                    if self._results.get(key) is None:
+                        self._fits.submit(self._job(key, table.name, {}), urgent=False)
+
+    def _key(self, name: str, query: Query) -> str:
+        return result_key(self.id, code_version(), name, query)
+
+    def _job(self, key: str, name: str, options: Mapping[str, Any]) -> Job:
+        texts = {k: str(v) for k, v in options.items() if v is not None and k != "region"}
+        return Job(key=key, version=self.id, code=code_version(), table=name, options=texts)
+
+    def _compute(self, table: Table, query: Query) -> pd.DataFrame:
+        started = time.perf_counter()
+        frames = compute_frames(self.panel, table, query)
+        seconds = time.perf_counter() - started
+        for name, frame in frames.items():
+            key = self._key(name, query)
+            self._results.remember(key, frame)
+            if table.slow or worth_sharing(frame, seconds):
+                self._results.share(key, frame)
+        return frames[table.name]
