@@ -1,0 +1,17 @@
+"""Read a dataset folder into one validated panel, with a list of its problems."""
+
+from .errors import DatasetError
+from .folder import input_files
+from .incoming import FileReport
+from .load import Loaded, load_panel
+from .starter import init_dataset, recipe_names
+
+__all__ = [
+    "DatasetError",
+    "FileReport",
+    "Loaded",
+    "init_dataset",
+    "input_files",
+    "load_panel",
+    "recipe_names",
+]

@@ -1,0 +1,130 @@
+"""The keys of dataset.toml. A field's name is its key, and its type is what the key accepts."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Literal
+
+from metrics.series import FLOWS, OUTCOMES
+from metrics.settings import Settings
+
+FORMAT = 1
+CONFIG_FILE = "dataset.toml"
+COUNT_COLUMNS = OUTCOMES + tuple(f"cum_{outcome}" for outcome in FLOWS)
+
+# One text or a list of them. As a column, the first that a file has is used.
+Names = tuple[str, ...]
+Filter = dict[str, Names]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How text is spelled. Whatever is left empty is worked out from each file."""
+
+    encoding: str = ""
+    separator: str = ""
+    decimal: Literal["", ".", ","] = ""
+    date_order: Literal["", "dmy", "mdy", "ymd"] = ""
+    missing: Names = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count:
+    """Where one outcome is, and the rows that count towards it."""
+
+    column: Names = ()
+    keep: Filter = field(default_factory=dict)
+    drop: Filter = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Reading):
+    """One kind of file in incoming/. The defaults describe the plain layout."""
+
+    files: Names = ("*",)
+    sheet: str = ""
+    layout: Literal["long", "wide", "list"] = "long"
+    date: Names = ()
+    date_in_name: bool = False
+    period: Literal["day", "week-starting", "week-ending", "iso-week", "mmwr-week"] = "day"
+    region: Names = ()
+    region_prefix: str = ""
+    only_region: str = ""
+    age: Names = ()
+    sex: Names = ()
+    counts: dict[str, Count] = field(default_factory=dict)
+    outcome: str = ""
+    keep: Filter = field(default_factory=dict)
+    drop: Filter = field(default_factory=dict)
+    repeats: Literal["", "refuse", "sum", "last"] = ""
+    empty_is_zero: bool = False
+    absent_is_zero: bool = False
+    replaces_earlier: bool = False
+
+    @property
+    def on_repeats(self) -> str:
+        """What is done with two rows for one cell."""
+        return self.repeats or ("sum" if self.layout == "list" else "refuse")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionRules:
+    """How the labels in files become regions."""
+
+    aliases: dict[str, str] = field(default_factory=dict)
+    merge: dict[str, Names] = field(default_factory=dict)
+    unassigned: Names = ()
+    total: Names = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationFile:
+    """The population file and its columns, where they do not have the plain names."""
+
+    file: str = ""
+    sheet: str = ""
+    region: Names = ()
+    population: Names = ()
+    name: Names = ()
+    parent: Names = ()
+    parent_name: Names = ()
+    age: Names = ()
+    sex: Names = ()
+    mass: Names = ()
+    keep: Filter = field(default_factory=dict)
+    drop: Filter = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundaryFile:
+    """The boundary file and its properties."""
+
+    file: str = ""
+    layer: str = ""
+    crs: str = ""
+    region: str = ""
+    name: str = ""
+    parent: str = ""
+    parent_name: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The whole of dataset.toml."""
+
+    format: int = FORMAT
+    title: str = ""
+    credit: str = ""
+    simulated: bool = False
+    first_date: dt.date | None = None
+    ignore: Names = ()
+    settings: Settings = field(default_factory=Settings)
+    reading: Reading = field(default_factory=Reading)
+    source: tuple[Source, ...] = ()
+    regions: RegionRules = field(default_factory=RegionRules)
+    population: PopulationFile = field(default_factory=PopulationFile)
+    boundaries: BoundaryFile = field(default_factory=BoundaryFile)
+
+    @property
+    def plain(self) -> Source:
+        """How to read a file that no source claims."""
+        return Source(**vars(self.reading))

@@ -1,0 +1,136 @@
+"""A dataset folder in; one validated panel out."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from metrics.panel import Panel, Problem
+from metrics.series import FLOWS, OUTCOMES, Series
+
+from .assembly import Assembly
+from .cache import Cache
+from .checks import Checks, check_kind
+from .config import Config
+from .config_file import read_config
+from .corrections import Corrector, read_corrections
+from .errors import DatasetError
+from .extras import read_events, read_flows
+from .folder import INCOMING
+from .incoming import Dropped, FileReport, file_problems, read_incoming
+from .overlay import Overlay
+from .places import settle_places
+from .rows import plan_calendar
+from .slots import Slots
+from .strata import build_strata
+from .strata_rows import Piece
+
+_SEVERITIES = ("error", "warning", "info")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A panel, whose `problems` holds every problem, and what became of each file in incoming/."""
+
+    panel: Panel
+    files: tuple[FileReport, ...]
+
+
+def load_panel(folder: Path, *, cache: Path | None = None) -> Loaded:
+    """Read a dataset folder, keeping parsed files in the folder `cache` if one is given.
+
+    A file of counts that cannot be read is skipped with a problem. `DatasetError` is raised when
+    no trustworthy panel can be made at all.
+    """
+    folder = Path(folder)
+    name = folder.resolve().name
+    if not folder.is_dir():
+        raise DatasetError(f"There is no dataset folder called `{name}`.")
+    config = read_config(folder)
+    kept = Cache(cache)
+    files = read_incoming(folder, config, kept)
+    problems = file_problems(files, config)
+    if not any(file.blocks for file in files):
+        raise DatasetError(_nothing_read(files, problems), others=problems)
+    try:
+        panel = _panel(folder, config, files, kept, problems)
+    except DatasetError as error:
+        error.problems += tuple(problems)
+        raise
+    kept.prune()
+    return Loaded(panel, tuple(file.report() for file in sorted(files, key=lambda f: f.name)))
+
+
+def _nothing_read(files: list[Dropped], problems: list[Problem]) -> str:
+    if not files:
+        return f"There are no counts yet. Put a table with date, region and cases in {INCOMING}/."
+    worst = min(problems, key=lambda problem: _SEVERITIES.index(problem.severity), default=None)
+    return f"No counts could be read. {f'{worst.file}: {worst.message}' if worst else ''}".strip()
+
+
+def _panel(
+    folder: Path, config: Config, files: list[Dropped], cache: Cache, problems: list[Problem]
+) -> Panel:
+    places = settle_places(folder, config, [b for file in files for b in file.blocks], cache)
+    problems += places.problems
+    corrections = read_corrections(folder, config.reading, places)
+    slots = Slots(places, config.regions, files)
+    calendar = plan_calendar(files, len(slots), problems)
+    assembly = Assembly(slots=slots, calendar=calendar, problems=problems)
+    series, unassigned, pieces = _outcomes(files, assembly)
+    problems += slots.problems()
+    if not series:
+        raise DatasetError(
+            f"None of the counts' regions, such as `{slots.label(slots.regions)}`, is among those "
+            f"of the population or boundaries, such as `{slots.label(0)}`."
+        )
+    corrector = Corrector(series=series, unassigned=unassigned, calendar=calendar, places=places)
+    problems += map(corrector.apply, corrections)
+    problems += Checks(regions=places.regions, calendar=calendar).run(series)
+    strata = build_strata(pieces, series, places, slots, problems)
+    events = read_events(folder, config.reading, places, problems)
+    flows = read_flows(folder, config.reading, places, problems)
+    return Panel(
+        dates=calendar.dates,
+        step=calendar.step,
+        regions=places.regions,
+        series=series,
+        unassigned=unassigned,
+        geography=places.geography,
+        strata=strata,
+        flows=flows,
+        events=events,
+        problems=tuple(
+            sorted(dict.fromkeys(problems), key=lambda p: _SEVERITIES.index(p.severity))
+        ),
+        title=config.title or folder.resolve().name,
+        credit=config.credit,
+        simulated=config.simulated,
+        settings=config.settings,
+    )
+
+
+def _outcomes(
+    files: list[Dropped], assembly: Assembly
+) -> tuple[dict[str, Series], dict[str, Series], dict[str, list[Piece]]]:
+    """Each outcome's series for the regions and unassigned, and each column's rows by stratum."""
+    overlay = Overlay(files, assembly.slots, assembly.calendar)
+    series, unassigned, pieces = {}, {}, {}
+    for outcome in OUTCOMES:
+        layers = {column: overlay.layer(column) for column in (outcome, f"cum_{outcome}")}
+        for column, layer in layers.items():
+            if layer and outcome in FLOWS:
+                pieces[column] = layer.strata.pieces
+                if doubt := check_kind(column, layer.values):
+                    name = next(f.name for f in files for b in f.blocks if b.column == column)
+                    assembly.problems.append(Problem("warning", name, doubt))
+        if not any(layers.values()):
+            continue
+        own, rest = assembly.build(outcome, *layers.values())
+        if not own.status.any():
+            message = f"No region has any {outcome}, so they are left out."
+            assembly.problems.append(Problem("warning", "", message))
+            continue
+        series[outcome] = own
+        if rest:
+            unassigned[outcome] = rest
+    assembly.problems.extend(overlay.problems())
+    return series, unassigned, pieces

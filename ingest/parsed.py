@@ -1,0 +1,93 @@
+"""What one file says, before its labels are matched to regions or set against other files."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrics.panel import Problem
+
+from .cache import Arrays, Entry
+from .table import Positions
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Block:
+    """One count column of one table, as `days` × `labels`, NaN where it gives no number.
+
+    `days` ascend; a week is dated by its last day. `unreported` holds the flat positions of cells
+    that are there but give no number, and is kept only where an absent row would mean zero.
+
+    A table split by age or sex also has its rows: `cells` (flat positions in `values`), `groups`
+    (positions in `strata`, a list of age and sex) and `parts` (the numbers).
+    """
+
+    column: str
+    days: Positions
+    labels: list[str]
+    values: NDArray[np.floating]
+    source: int = 0
+    weekly: bool = False
+    adds_rows: bool = False
+    absent_is_zero: bool = False
+    unreported: Positions | None = None
+    strata: list[list[str]] = field(default_factory=list)
+    cells: Positions | None = None
+    groups: Positions | None = None
+    parts: NDArray[np.floating] | None = None
+
+    @property
+    def outcome(self) -> str:
+        """The outcome, whether the column is daily or cumulative."""
+        return self.column.removeprefix("cum_")
+
+    @property
+    def cumulative(self) -> bool:
+        """Whether the numbers are totals so far."""
+        return self.column.startswith("cum_")
+
+
+@dataclass(kw_only=True)
+class Parsed:
+    """The blocks of a file. Its problems do not name the file yet.
+
+    `sources` are the numbers of the sources that read it, with 0 for the plain layout.
+    `good_until` is the last day on which the result holds, when rows were left out as future.
+    `refusal` says why the file cannot be read at all.
+    """
+
+    blocks: list[Block] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    rows: int = 0
+    detail: str = ""
+    sources: list[int] = field(default_factory=list)
+    guessed_encoding: str = ""
+    good_until: int | None = None
+    refusal: str = ""
+
+    def to_entry(self, stamp: str) -> Entry:
+        """The form in which it is cached. Blocks that share their labels store them once."""
+        arrays: Arrays = {}
+        blocks: list[dict[str, Any]] = []
+        for number, block in enumerate(self.blocks):
+            own = {entry.name: getattr(block, entry.name) for entry in fields(block)}
+            arrays |= {f"{number}.{k}": v for k, v in own.items() if isinstance(v, np.ndarray)}
+            blocks.append({k: v for k, v in own.items() if not isinstance(v, np.ndarray)})
+            if number and block.labels is self.blocks[number - 1].labels:
+                del blocks[-1]["labels"]
+        problems = [(problem.severity, problem.message) for problem in self.problems]
+        return Entry(stamp, vars(self) | {"blocks": blocks, "problems": problems}, arrays)
+
+    @classmethod
+    def from_entry(cls, entry: Entry) -> "Parsed":
+        """The reverse of `to_entry`."""
+        facts = [dict(block) for block in entry.facts["blocks"]]
+        for name, array in entry.arrays.items():
+            number, key = name.split(".")
+            facts[int(number)][key] = array
+        blocks: list[Block] = []
+        for own in facts:
+            blocks.append(Block(**({"labels": blocks[-1].labels} | own if blocks else own)))
+        problems = [Problem(severity, "", message) for severity, message in entry.facts["problems"]]
+        return cls(**entry.facts | {"blocks": blocks, "problems": problems})
