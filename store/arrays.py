@@ -62,9 +62,10 @@ class MappedArrays:
                 checksum = zlib.crc32(values.data, checksum)
             file.write(checksum.to_bytes(_CHECKSUM_BYTES))
 
-    def has(self, entry: Entry) -> bool:
-        """Whether the series has a file, sound or not."""
-        return self._path(entry).exists()
+    def add(self, entry: Entry, series: Series) -> None:
+        """Save a series that has no file yet."""
+        if not self._path(entry).exists():
+            self.save(entry, series)
 
     def open(self, entry: Entry, rebuild: Callable[[], Series]) -> Series:
         """Map a series, first rebuilding its file if that is missing or damaged."""

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -19,6 +20,8 @@ from .arrays import FIELDS, Entry, MappedArrays, arrays_of, series_of
 from .objects import Objects
 
 CHUNK_ROWS = 32
+# Hashing, compressing and writing all release the GIL.
+WRITERS = 4
 SERIES_GROUPS = ("series", "unassigned")
 
 Json = dict[str, Any]
@@ -118,10 +121,13 @@ def _decode_settings(stored: Json) -> Settings:
 
 def _encode_series(series: Series, objects: Objects) -> Json:
     arrays = arrays_of(series)
-    chunks = [
-        objects.put_columns({name: all_[row : row + CHUNK_ROWS] for name, all_ in arrays.items()})
-        for row in range(0, len(series.count), CHUNK_ROWS)
-    ]
+
+    def put(row: int) -> str:
+        rows = slice(row, row + CHUNK_ROWS)
+        return objects.put_columns({name: values[rows] for name, values in arrays.items()})
+
+    with ThreadPoolExecutor(WRITERS) as pool:
+        chunks = list(pool.map(put, range(0, len(series.count), CHUNK_ROWS)))
     return {"shape": list(series.count.shape), "fields": list(arrays), "chunks": chunks}
 
 

@@ -84,7 +84,7 @@ class Dataset:
     def status(self) -> DatasetStatus:
         """How the dataset stands. It costs one look at a file's time."""
         recorded, fault = self._record(), self._fault
-        return fault[1] if fault and fault[0] is recorded else recorded
+        return fault[1] if fault and fault[0] == recorded else recorded
 
     def current(self) -> Version | None:
         """The version in use. None if there is none, or it is damaged and not yet rebuilt."""
@@ -147,17 +147,22 @@ class Dataset:
         return again or status.code != code_version() or not self.reflects(inputs)
 
     def _attempt(self, inputs: Snapshot, accept: bool) -> None:
-        if status := attempt(self.folder, self.state, inputs, accept=accept):
+        if status := attempt(self.folder, self.state, inputs, self.version, accept=accept):
             write_status(self._status_file, status)
             self._recorded = (None, status)
+            # Only now, because until the status is written readers are on the version before.
+            if version := self.current():
+                with suppress(OSError):
+                    self._history.prune(version.id, version.panel.settings.keep_versions)
 
     def _fail(self, error: Exception) -> None:
         """Hold a failure in memory: the disk may have no room for it, and it is worth a retry."""
         if isinstance(error, EpiRatioError):
             message = str(error)
         elif isinstance(error, OSError | MemoryError):
-            cause = os.strerror(error.errno) if getattr(error, "errno", None) else ""
-            message = f"The latest files could not be published: {cause or type(error).__name__}."
+            number = getattr(error, "errno", None)
+            cause = os.strerror(number) if number else type(error).__name__
+            message = f"The latest files could not be published: {cause}."
         else:
             message = f"The latest files could not be read: a fault ({type(error).__name__})."
             if self.status().failure != message:

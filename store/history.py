@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,7 +49,7 @@ def version_info(manifest: Json) -> VersionInfo:
 
 
 class History:
-    """Anyone may read. Only the holder of the refresh lock may call `publish`."""
+    """Anyone may read. Only the holder of the refresh lock may publish or prune."""
 
     def __init__(self, state: Path) -> None:
         self._state = state
@@ -106,12 +107,22 @@ class History:
         every = [*panel.series.values(), *panel.unassigned.values()]
         entries = list(codec.series_entries(stored))
         maps.keep_only(entries)
-        for entry, series in zip(entries, every, strict=True):
-            if not maps.has(entry):
-                maps.save(entry, series)
-        with suppress(OSError):
-            self._prune(manifest["id"], panel.settings.keep_versions, objects)
+        with ThreadPoolExecutor(codec.WRITERS) as pool:
+            list(pool.map(maps.add, entries, every))
+        objects.save_checksums()
         return manifest["id"]
+
+    def prune(self, current: str, keep: int) -> None:
+        """Delete the oldest versions, then whatever no manifest names, even a damaged one."""
+        for version in self.ids()[keep:]:
+            if version != current:
+                remove(self._path(version))
+        texts = (self._path(version).read_text("latin-1") for version in self.ids())
+        Objects(self._state).keep_only({name for text in texts for name in _OBJECT.findall(text)})
+        for pattern in ("*.tmp", "versions/*.tmp", "cache/*.tmp", "cache/*/*.tmp"):
+            for path in self._state.glob(pattern):
+                if age(path) > _ABANDONED_SECONDS:
+                    remove(path)
 
     def _path(self, version: str) -> Path:
         return self._folder / f"{version}.json"
@@ -133,18 +144,6 @@ class History:
         sealed = manifest | {"checksum": _digest(manifest)}
         write_json(self._path(manifest["id"]), sealed, durable=True)
         return manifest
-
-    def _prune(self, current: str, keep: int, objects: Objects) -> None:
-        """Delete the oldest versions, then whatever no manifest names, even a damaged one."""
-        for version in self.ids()[keep:]:
-            if version != current:
-                remove(self._path(version))
-        texts = (self._path(version).read_text("latin-1") for version in self.ids())
-        objects.keep_only({name for text in texts for name in _OBJECT.findall(text)})
-        for pattern in ("*.tmp", "versions/*.tmp", "cache/*.tmp", "cache/*/*.tmp"):
-            for path in self._state.glob(pattern):
-                if age(path) > _ABANDONED_SECONDS:
-                    remove(path)
 
 
 def _sequence(version: str) -> int:

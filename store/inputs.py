@@ -70,7 +70,7 @@ class Settling:
         now = time.monotonic()
         for path, changed in self._changed.items():
             still = now - changed
-            if still < QUIET or (still < QUIET_MID_LINE and _stops_mid_line(path)):
+            if still < QUIET or (still < QUIET_MID_LINE and stops_mid_line(path)):
                 return path
         return next((path for path in self._changed if self._being_written(path)), None)
 
@@ -82,7 +82,8 @@ class Settling:
         return not others or not all(map(_refuses_reader, others))
 
 
-def _stops_mid_line(path: Path) -> bool:
+def stops_mid_line(path: Path) -> bool:
+    """Whether a text file lacks its last line break, as one that was cut short does."""
     if path.suffix.lower() not in _TEXT_SUFFIXES:
         return False
     try:

@@ -4,6 +4,8 @@ import hashlib
 import json
 import zlib
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,7 @@ class Objects:
     def __init__(self, state: Path) -> None:
         self._folder = state / "objects"
         self._checksums_file = state / "cache" / "checksums.json"
-        self._checksums: dict[str, int] | None = None
+        self._checksums: dict[str, int] = {}
 
     def put_columns(self, columns: Columns) -> str:
         """Keep numeric columns of equal length, and return their name."""
@@ -59,8 +61,15 @@ class Objects:
         for path in self._folder.glob("*"):
             if path.name not in names:
                 remove(path)
-        known = {name: crc for name, crc in (self._checksums or {}).items() if name in names}
-        write_json(self._checksums_file, known)
+
+    def save_checksums(self) -> None:
+        """Note the files that were put, so that the next writer need not decode them."""
+        with suppress(OSError):
+            write_json(self._checksums_file, self._checksums)
+
+    @cached_property
+    def _known_sound(self) -> dict[str, int]:
+        return read_json(self._checksums_file)
 
     def _read(self, name: str) -> bytes:
         try:
@@ -70,11 +79,9 @@ class Objects:
 
     def _put(self, name: str, encode: Callable[[], bytes], decode: Callable[[str], Any]) -> str:
         """Write a file unless a sound copy is there. Checksums save decoding it to find out."""
-        if self._checksums is None:
-            self._checksums = read_json(self._checksums_file)
         try:
             checksum = zlib.crc32(self._read(name))
-            if checksum != self._checksums.get(name):
+            if checksum != self._known_sound.get(name):
                 decode(name)
         except DamagedError:
             content = encode()

@@ -2,23 +2,27 @@
 
 import datetime as dt
 import logging
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ingest import DatasetError, Loaded, load_panel
+from ingest import DatasetError, FileReport, Loaded, load_panel
 from metrics.panel import Problem
 
 from .changes import Comparison, compare, first_version
 from .disk import code_version
 from .errors import DamagedError
-from .history import History, version_info
-from .inputs import Snapshot, snapshot
+from .history import History
+from .inputs import Snapshot, snapshot, stops_mid_line
 from .status import DatasetStatus
+from .version import Version
 
 log = logging.getLogger("epiratio")
 
 
-def attempt(folder: Path, state: Path, inputs: Snapshot, *, accept: bool) -> DatasetStatus | None:
+def attempt(
+    folder: Path, state: Path, inputs: Snapshot, opener: Callable[[str], Version], *, accept: bool
+) -> DatasetStatus | None:
     """Read the folder and publish it if it is fit. None means that a file changed meanwhile."""
     history = History(state)
     newest = next(history.manifests(), None)
@@ -34,8 +38,10 @@ def attempt(folder: Path, state: Path, inputs: Snapshot, *, accept: bool) -> Dat
     )
     if isinstance(loaded, DatasetError):
         return replace(status, problems=loaded.problems, failure=str(loaded))
-    status = replace(status, problems=loaded.panel.problems, files=loaded.files)
-    comparison = _compare(history, newest, loaded)
+    problems = (*loaded.panel.problems, *_perhaps_cut(folder, loaded.files))
+    loaded = Loaded(replace(loaded.panel, problems=problems), loaded.files)
+    status = replace(status, problems=problems, files=loaded.files)
+    comparison = _compare(status.version, opener, loaded)
     if comparison.held and not accept:
         problems = (Problem("error", "", comparison.held), *status.problems)
         return replace(status, held=comparison.held, problems=problems)
@@ -53,11 +59,21 @@ def _load(folder: Path, state: Path) -> Loaded | DatasetError:
         return error
 
 
-def _compare(history: History, newest: dict | None, loaded: Loaded) -> Comparison:
-    if newest is None:
+def _perhaps_cut(folder: Path, files: Sequence[FileReport]) -> list[Problem]:
+    """Doubt a file that stops mid-line where most do not. Some publishers end every file so."""
+    read = [file.name for file in files if file.state == "read"]
+    cut = [name for name in read if stops_mid_line(folder / name)]
+    message = (
+        "Its last line has no line break. If its copy was cut short, the last number is wrong."
+    )
+    return [Problem("warning", name, message) for name in cut if 2 * len(cut) <= len(read)]
+
+
+def _compare(newest: str, opener: Callable[[str], Version], loaded: Loaded) -> Comparison:
+    if not newest:
         return first_version(loaded.panel)
     try:
-        old, _ = history.open(newest)
+        old = opener(newest)
     except DamagedError:
-        return Comparison((f"Version {newest['id']} is damaged, so the changes are not known.",))
-    return compare(old, loaded.panel, version_info(newest).files, loaded.files)
+        return Comparison((f"Version {newest} is damaged, so the changes are not known.",))
+    return compare(old.panel, loaded.panel, old.info.files, loaded.files)

@@ -76,10 +76,10 @@ class Outbreak:
         self._split(table["population"].to_numpy(), rng)
         ordinary = (table["role"] == ORDINARY).to_numpy()
         risk, testing = np.array([_ROLES[role] for role in table["role"]]).T
-        self.risk = risk * np.exp(0.16 * ordinary * self._field(rng))
+        self.risk = risk * np.exp(0.12 * ordinary * self._field(rng))
         self.testing = testing * np.exp(0.12 * ordinary * self._field(rng))
         self._lead = 2.5 * ordinary * self._field(rng)
-        self._swing = np.where(ordinary, 0.16, 0.07)
+        self._swing = np.where(ordinary, 0.13, 0.07)
         self._period = rng.uniform(70, 160, len(table))
         self._phase = rng.uniform(0, 2 * np.pi, len(table))
         self._cases = lru_cache(_DAYS_ILL + 2)(self._draw_cases)

@@ -1,0 +1,126 @@
+"""Real servers on loopback."""
+
+import http.client
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from tests.store.support import (
+    APP,
+    DEADLINE,
+    ROOT,
+    drop_day,
+    eventually,
+    expected_cases,
+    make_folder,
+)
+
+GUNICORN = [sys.executable, "-m", "gunicorn", "app:server", "-b", "127.0.0.1:0", "-w", "3"]
+WAITRESS = """
+import sys, app
+from service import serving
+serving.run = lambda server, listener, workers: serving.run_waitress(server, listener)
+sys.exit(app.main())
+"""
+
+
+class Server:
+    def __init__(self, command, log, environment):
+        self.log = log
+        with log.open("w") as file:
+            self.process = subprocess.Popen(
+                command,
+                cwd=ROOT,
+                env=os.environ | {"XDG_RUNTIME_DIR": str(log.parent)} | environment,
+                stdout=file,
+                stderr=file,
+                start_new_session=True,
+            )
+
+    def port(self):
+        assert self.process.poll() is None, self.log.read_text()
+        found = re.search(r"http://127.0.0.1:(\d+)", self.log.read_text())
+        return found and int(found[1])
+
+    def get(self, path):
+        connection = http.client.HTTPConnection("127.0.0.1", eventually(self.port), DEADLINE)
+        try:
+            connection.request("GET", path)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+        finally:
+            connection.close()
+
+    def json(self, path):
+        status, text = self.get(path)
+        assert status == 200, text
+        return json.loads(text)
+
+    def cases(self, prefix=""):
+        return sum(row["cases"] for row in self.json(f"{prefix}/api/v1/outbreak/counts.json"))
+
+
+@pytest.fixture
+def start(tmp_path):
+    servers = []
+
+    def start(command, **environment):
+        servers.append(Server(command, tmp_path / f"server-{len(servers)}.log", environment))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        with suppress(ProcessLookupError):
+            os.killpg(server.process.pid, signal.SIGKILL)
+        server.process.wait()
+
+
+@pytest.mark.parametrize("flags", [[], ["--preload"]], ids=["plain", "preload"])
+def test_a_drop_reaches_every_gunicorn_worker(start, folder, flags):
+    server = start([*GUNICORN, *flags], EPIRATIO_DATASETS=str(folder), EPIRATIO_PREFIX="/epi/")
+    assert server.cases("/epi") == expected_cases(40)
+    drop_day(folder, 40)
+    eventually(lambda: "Published version 2-" in server.log.read_text())
+    eventually(lambda: server.json("/epi/api/v1/outbreak/status")["last_date"] == "2021-02-10")
+    assert {server.cases("/epi") for _ in range(12)} == {expected_cases(41)}
+    assert server.log.read_text().count("Reading outbreak") == 2
+    assert server.get("/epi/")[0] == 200
+    assert server.get("/epi/api/v2/anything")[0] == 404
+
+
+def test_two_servers_on_one_folder_recompute_once(start, folder, tmp_path):
+    second = make_folder(tmp_path / "second", days=3)
+    servers = [
+        start([*APP, "serve", folder, "--port", "0"]),
+        start([sys.executable, "-c", WAITRESS, "serve", folder, second, "--port", "0"]),
+    ]
+    assert [server.cases() for server in servers] == [expected_cases(40)] * 2
+    assert servers[1].json("/api/v1/second/status")["last_date"] == "2021-01-03"
+    drop_day(folder, 40)
+    eventually(lambda: all(server.cases() == expected_cases(41) for server in servers))
+    assert servers[0].json("/api/v1/outbreak/status") == servers[1].json("/api/v1/outbreak/status")
+    assert sum(server.log.read_text().count("Reading outbreak") for server in servers) == 2
+
+
+def test_with_no_dataset_the_example_is_served_until_a_signal(start, command):
+    server = start([*APP, "--port", "0"])
+    before = server.json("/api/v1/example/status")
+    assert before["simulated"] and before["errors"] == 0
+    assert command("simulate", "--next-day").status == 0
+    eventually(lambda: server.json("/api/v1/example/status")["last_date"] > before["last_date"])
+    server.process.terminate()
+    assert server.process.wait(DEADLINE) == 0
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_a_port_in_use_is_a_plain_error(command, folder):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = command("serve", folder, "--port", taken.getsockname()[1])
+    assert result.status == 1 and "--port" in result.err

@@ -1,0 +1,125 @@
+"""What a drop is said to change, and which drops are held back."""
+
+import shutil
+
+import pytest
+
+from ingest import init_dataset
+from store import Dataset
+from tests.store.support import (
+    configure,
+    counts_text,
+    drop_day,
+    expected_cases,
+    make_folder,
+    total_cases,
+)
+
+
+def publish(dataset):
+    before = dataset.current().id
+    status = dataset.refresh()
+    assert (status.held, status.failure) == ("", "")
+    assert status.version != before
+    return dataset.current().info.changes
+
+
+def test_a_new_day_and_its_withdrawal(dataset):
+    path = drop_day(dataset.folder, 40)
+    name = "incoming/counts_2021-02-10.csv"
+    assert publish(dataset) == ("Added 1 day: 2021-02-10.", f"File added: {name}.")
+    path.unlink()
+    changes = publish(dataset)
+    assert (changes[0], changes[-1]) == ("Removed 1 day: 2021-02-10.", f"File withdrawn: {name}.")
+
+
+def test_revisions_are_listed_largest_first(dataset):
+    rows = "2021-01-02,A,103\n2021-02-05,C,9000\n"
+    (dataset.folder / "incoming" / "revised.csv").write_text("date,region,cases\n" + rows)
+    assert publish(dataset)[0] == (
+        "Revised 2 earlier values of cases. "
+        "Largest: C on 2021-02-05, from 155 to 9,000; A on 2021-01-02, from 101 to 103."
+    )
+
+
+def test_a_setting_and_a_population(dataset):
+    configure(dataset.folder, high_ratio=1.5)
+    path = dataset.folder / "population.csv"
+    path.write_text(path.read_text().replace("100000", "150000"))
+    assert publish(dataset) == (
+        "The population of 1 region changed.",
+        "The setting high_ratio changed from 1.2 to 1.5.",
+    )
+
+
+def test_a_correction_to_a_tiny_dataset_is_not_held(tmp_path):
+    dataset = Dataset(make_folder(tmp_path / "tiny", days=3))
+    dataset.refresh()
+    (dataset.folder / "incoming" / "fix.csv").write_text(counts_text([0], scale=3))
+    assert "Revised 4 earlier values of cases" in publish(dataset)[0]
+
+
+def without_regions(text):
+    return "".join(
+        line for line in text.splitlines(True) if ",C," not in line and ",D," not in line
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        counts_text(range(20, 40)),
+        counts_text(range(15)),
+        counts_text(range(40), scale=2),
+        counts_text(range(40), scale=0),
+        without_regions(counts_text(range(40))),
+    ],
+    ids=["start lost", "end lost", "doubled", "zeroed", "regions lost"],
+)
+def test_losing_or_rewriting_much_of_history_is_held(dataset, text):
+    (dataset.folder / "incoming" / "history.csv").write_text(text)
+    dataset.refresh()
+    status = Dataset(dataset.folder).status()
+    assert "of the history of cases" in status.held and "--accept" in status.held
+    assert status.problems[0].message == status.held
+    assert total_cases(dataset.current()) == expected_cases(40)
+
+
+def test_a_hold_is_cleared_by_undoing_the_drop(dataset):
+    first, path = dataset.current().id, dataset.folder / "incoming" / "wrong.csv"
+    path.write_text(counts_text(range(40), scale=2))
+    assert "incoming/wrong.csv" in dataset.refresh().held
+    path.unlink()
+    status = dataset.refresh()
+    assert (status.held, status.version) == ("", first)
+
+
+def test_accepting_publishes_that_drop_and_no_later_one(dataset):
+    path = dataset.folder / "incoming" / "history.csv"
+    path.write_text(counts_text(range(40), scale=2))
+    assert dataset.refresh().held
+    assert dataset.refresh(accept=True).held == ""
+    assert total_cases(dataset.current()) == 2 * expected_cases(40)
+    assert "Accepted" in dataset.current().info.changes[-1]
+    path.write_text(counts_text(range(40), scale=5))
+    assert dataset.refresh().held
+
+
+def test_a_hold_share_of_one_holds_nothing(dataset):
+    configure(dataset.folder, hold_share=1)
+    (dataset.folder / "incoming" / "history.csv").write_text(counts_text(range(40), scale=2))
+    assert "Revised 160 earlier values" in publish(dataset)[0]
+
+
+@pytest.mark.parametrize("name", ["poland-2020", "germany-districts"])
+def test_real_revisions_are_published_beside_the_earlier_version(copy_dataset, name):
+    folder = copy_dataset(name)
+    init_dataset(folder, recipe=name)
+    dataset = Dataset(folder)
+    first = dataset.refresh().version
+    before = dataset.current().table("counts", level="national")
+    for path in (folder / "later").iterdir():
+        shutil.copy(path, folder / "incoming")
+    assert any(change.startswith("Revised") for change in publish(dataset))
+    assert not dataset.current().table("counts", level="national").equals(before)
+    assert Dataset(folder).version(first).table("counts", level="national").equals(before)
