@@ -49,7 +49,7 @@ def grouping(panel: Panel, level: str) -> Grouping:
     """The areas of a level. At the parent level a region with no parent stands for itself."""
     regions = panel.regions
     if level == "region":
-        return Grouping(regions.ids, regions.names, None)
+        return Grouping(regions.ids, regions.labels, None)
     if level == "national":
         return Grouping((NATIONAL,), ("All regions",), np.zeros(len(regions), dtype=np.int64))
     panel.require("parents")

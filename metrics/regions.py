@@ -1,5 +1,6 @@
 """The places of a dataset: who lives there, what they belong to and which of them touch."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,6 +29,18 @@ class Regions:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """Names for readers: one that several regions share gets its parent's name or its id."""
+        parents = [self.parent_names.get(p, p) for p in self.parents] or [""] * len(self)
+        alike, siblings = Counter(self.names), Counter(zip(self.names, parents, strict=True))
+        return tuple(
+            f"{name} ({parent if parent and siblings[name, parent] == 1 else own})"
+            if alike[name] > 1
+            else name
+            for own, name, parent in zip(self.ids, self.names, parents, strict=True)
+        )
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -97,11 +97,6 @@ class Series:
         sums[self.days_counted[rows] == self.days_counted[starts] * inside] = np.nan
         return sums
 
-    def silence(self, row: int) -> Integers:
-        """How many rows each region has gone without a report, up to and including `row`."""
-        reported = self.status[row::-1] != Status.NOT_REPORTED
-        return np.where(reported.any(axis=0), reported.argmax(axis=0), row + 1)
-
 
 def carry_forward(values: Floats) -> Floats:
     """Fill each NaN with the last value above it in its column."""

@@ -13,7 +13,7 @@ from .errors import OptionError
 from .levels import Grouping, grouping
 from .options import Option
 from .panel import Panel
-from .regions import UNASSIGNED, Regions
+from .regions import UNASSIGNED
 from .series import Integers
 
 AREA_COLUMNS = {"region": "The id of the area", "name": "Its name"}
@@ -159,7 +159,7 @@ def long_frame(
     return pd.DataFrame(keys | flat, copy=False)
 
 
-def area_frame(areas: Grouping | Regions, columns: Mapping[str, Any]) -> pd.DataFrame:
+def area_frame(areas: Grouping, columns: Mapping[str, Any]) -> pd.DataFrame:
     """A frame with a row per area, from columns or from arrays of one row."""
     flat = {
         name: values.ravel() if isinstance(values, np.ndarray) else values

@@ -81,7 +81,7 @@ def _described() -> Mapping[str, str]:
             columns[f"cum_{outcome}"] = "Total so far"
         else:
             columns[outcome] = "In a bed that day; empty if not reported"
-        columns[f"{outcome}_status"] = "That day: reported, interpolated or not reported"
+        columns[f"{outcome}_status"] = "That day's report: reported, interpolated or not reported"
         columns[f"{outcome}_flags"] = "Why that day's count is in doubt, if it is"
     return columns | {"provisional": "Whether the date is after the last complete day"}
 

@@ -10,7 +10,7 @@ from ..measures import MEASURES
 from ..options import DATE, LEVEL, OUTCOME, REGION, WINDOW
 from ..panel import Panel
 from ..ratios import Ratio, Ratios
-from ..series import Floats, Integers, Status, divide
+from ..series import Booleans, Floats, Integers, Status, divide
 from ..table import AREA_COLUMNS, Query, Table, area_frame, columns_of, long_frame
 from ..verdicts import HIGH, Verdict, verdicts
 from .counts import window_sums
@@ -59,6 +59,13 @@ _COUNT_COLUMNS = {
 }
 
 
+def _interpolated(ratios: Ratios, outcome: str) -> Booleans:
+    if outcome not in ratios.panel.series:
+        return np.zeros((len(ratios.rows), len(ratios.areas.ids)), dtype=bool)
+    status = ratios.panel.series[outcome].status[ratios.rows]
+    return ratios.areas.add(status == Status.INTERPOLATED) > 0
+
+
 def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
     ratios = ratios_for(panel, query)
     chosen, ids = columns_of(ratios.areas.ids, query)
@@ -66,11 +73,9 @@ def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
     for key in _ORDER:
         columns |= _with_limits(key, ratios[key].only(chosen))
     columns |= {name: values[:, chosen] for name, values in _counts(ratios).items()}
-    estimated = np.zeros((len(ratios.rows), len(panel.regions)), dtype=bool)
-    for outcome in {query.outcome, "tests"} & set(panel.series):
-        estimated |= panel.series[outcome].status[ratios.rows] == Status.INTERPOLATED
     marks = {
-        "interpolated": ratios.areas.add(estimated)[:, chosen] > 0,
+        "interpolated": _interpolated(ratios, query.outcome)[:, chosen],
+        "tests_interpolated": _interpolated(ratios, "tests")[:, chosen],
         "provisional": (ratios.rows > panel.last_complete(query.outcome))[:, None],
     }
     return long_frame(panel, ratios.rows, ids, columns | marks)
@@ -130,7 +135,8 @@ TABLES = (
             "region": AREA_COLUMNS["region"],
             **_described(*_ORDER),
             **_COUNT_COLUMNS,
-            "interpolated": "Whether that day's count or tests lie between two reports",
+            "interpolated": "Whether that day's count lies between two reports",
+            "tests_interpolated": "Whether that day's tests do",
             "provisional": "Whether the date is after the last complete day",
         },
         compute=_ratios,

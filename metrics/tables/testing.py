@@ -25,8 +25,9 @@ def _went(before: float, after: float, spelling: str) -> str:
 
 
 def _sentence(name: str, days: int, wcsir: Floats, cases: Floats, tests: Floats) -> str:
+    span = "1 day" if days == 1 else f"{days} days"
     if not (wcsir > 0).all():
-        return f"{name} has too few cases or tests to compare with {days} days before."
+        return f"{name} has too few cases or tests to compare with {span} before."
     from_cases, from_tests = np.log(cases[1] / cases[0]), -np.log(tests[1] / tests[0])
     change = from_cases + from_tests
     # Small shares need more decimals for their change to show.
@@ -35,7 +36,7 @@ def _sentence(name: str, days: int, wcsir: Floats, cases: Floats, tests: Floats)
         f"its share of cases {_went(cases[0], cases[1], spelling)}",
         f"its share of tests {_went(tests[0], tests[1], spelling)}",
     ]
-    opening = f"In {days} days, the WCSIR of {name}"
+    opening = f"In {span}, the WCSIR of {name}"
     if abs(change) < _STEADY:
         return f"{opening} held at about {wcsir[1]:.2f}: {parts[0]} and {parts[1]}."
     main, other = parts if (from_cases - from_tests) * change >= 0 else parts[::-1]
