@@ -1,0 +1,280 @@
+// An SVG map whose fills are set directly, so that it needs no WebGL and repaints at once.
+(() => {
+  const app = (window.epiratio ??= {});
+  // The same codes as in components/scales.py.
+  const UNCERTAIN = 64;
+  const NO_DATA = 255;
+  const MOST_FRAME_BLOCKS = 200;
+  const fetched = new Map();
+  let maps = 0;
+
+  function fetchOnce(address, read) {
+    if (!fetched.has(address)) {
+      if (fetched.size > MOST_FRAME_BLOCKS) fetched.delete(fetched.keys().next().value);
+      const result = fetch(address).then((response) => {
+        if (!response.ok) throw new Error(response.statusText);
+        return read(response);
+      });
+      result.catch(() => fetched.delete(address));
+      fetched.set(address, result);
+    }
+    return fetched.get(address);
+  }
+
+  app.outlines = (address) => fetchOnce(address, (response) => response.json());
+  const frameBlock = (frames, block) =>
+    fetchOnce(`${frames.address}&block=${block}`, async (r) => new Uint8Array(await r.arrayBuffer()));
+
+  function svg(parent, tag, attributes = {}, text = "") {
+    const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.textContent = text;
+    return parent.appendChild(element);
+  }
+  app.svg = svg;
+
+  function html(parent, tag, className, text = "") {
+    const element = Object.assign(document.createElement(tag), { className, textContent: text });
+    return parent.appendChild(element);
+  }
+
+  const stroke = (colour, width) => ({
+    stroke: colour,
+    "stroke-width": width,
+    "stroke-linejoin": "round",
+    "vector-effect": "non-scaling-stroke",
+  });
+
+  app.RegionMap = class {
+    constructor(element) {
+      this.name = `map${(maps += 1)}`;
+      const stage = html(element, "div", "map-stage");
+      this.canvas = svg(stage, "svg", { role: "img", "aria-label": "Map" });
+      this.stamp = html(element, "span", "map-stamp");
+      this.tip = html(stage, "div", "map-tip");
+      this.legend = svg(html(element, "div", "map-legend"), "svg", { "aria-hidden": "true" });
+      this.zoom = new app.MapZoom(stage, this.canvas, () => this.drawMarks());
+      this.canvas.addEventListener("pointermove", (event) => this.hover(event));
+      this.canvas.addEventListener("pointerleave", () => this.tip.replaceChildren());
+      // A reader near the date slider is about to want other dates.
+      this.onDate = (event) => (event.detail === "soon" ? this.prefetch() : this.paintDate());
+      addEventListener("epiratio:date", this.onDate);
+      this.resizing = new ResizeObserver(() => this.shapes && this.redraw());
+      this.resizing.observe(stage);
+    }
+
+    destroy() {
+      removeEventListener("epiratio:date", this.onDate);
+      this.resizing.disconnect();
+    }
+
+    async show(spec) {
+      this.wanted = spec;
+      const shapes = await app.outlines(spec.outlines).catch(() => null);
+      if (this.wanted !== spec) return;
+      this.spec = spec;
+      if (!shapes) {
+        this.shapes = null;
+        this.canvas.replaceChildren();
+        this.stamp.textContent = "The boundaries could not be loaded. Reload the page.";
+        return;
+      }
+      if (shapes !== this.shapes) this.drawAreas(shapes);
+      this.codes = spec.codes;
+      this.redraw();
+      this.paintDate();
+    }
+
+    redraw() {
+      this.drawMarks();
+      app.drawLegend(this.legend, this.spec, this.codes, (code) => this.fill(code, "key"));
+    }
+
+    drawAreas(shapes) {
+      this.shapes = shapes;
+      this.canvas.replaceChildren();
+      this.patterns = svg(this.canvas, "defs");
+      const width = shapes.ids.length > 1000 ? 0.15 : shapes.ids.length > 60 ? 0.35 : 0.7;
+      const areas = svg(this.canvas, "g", { "fill-rule": "evenodd", class: "areas" });
+      this.areas = shapes.paths.map((d, index) => {
+        const region = { "data-region": shapes.ids[index], "data-index": index };
+        return svg(areas, "path", { d, ...region, ...stroke("#6f7b87", width) });
+      });
+      const above = svg(this.canvas, "g", { fill: "none", "pointer-events": "none" });
+      if (width < 0.7) svg(above, "path", { d: shapes.borders, ...stroke("#55616e", 0.7) });
+      this.marks = svg(above, "g");
+      this.painted = [];
+      this.zoom.fit(shapes.size, width < 0.7);
+    }
+
+    // The fill of a code. Patterns come in two sizes: for the map, and for its key.
+    fill(code, use = "area") {
+      if (code < UNCERTAIN) return this.spec.legend.colours[code];
+      const none = code === NO_DATA;
+      const colour = none ? "#d5d9de" : (this.spec.legend.colours[code - UNCERTAIN] ?? "#ffffff");
+      const id = `${this.name}-${use}-${colour.slice(1)}`;
+      if (!this.patterns.querySelector(`#${id}`)) {
+        const size = { width: 5, height: 5, patternUnits: "userSpaceOnUse" };
+        const pattern = svg(this.patterns, "pattern", { id, class: use, ...size });
+        pattern.setAttribute("patternTransform", this.turn(use));
+        svg(pattern, "rect", { width: 5, height: 5, fill: colour });
+        if (none) svg(pattern, "circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#7d8995" });
+        else svg(pattern, "rect", { width: 1.1, height: 5, fill: "#55616e", opacity: 0.55 });
+      }
+      return `url(#${id})`;
+    }
+
+    turn(use) {
+      return `rotate(45) scale(${use === "key" ? 1 : this.zoom.unit()})`;
+    }
+
+    paint(codes, stamp) {
+      const fills = [];
+      this.areas.forEach((area, index) => {
+        const code = codes[index];
+        const fill = this.spec.radii ? "#f3f5f7" : (fills[code] ??= this.fill(code));
+        if (this.painted[index] !== fill) area.setAttribute("fill", (this.painted[index] = fill));
+      });
+      this.stamp.textContent = stamp ?? "";
+      this.codes = codes;
+    }
+
+    // Paint the slider's date if it is ahead of the page's, and otherwise the page's own.
+    async paintDate() {
+      const { spec } = this;
+      const moving = app.movingDate;
+      if (!this.shapes) return;
+      if (!spec.frames || !moving || moving.row === spec.frames.row) {
+        this.paint(spec.codes, spec.stamp);
+        return;
+      }
+      const { rows } = spec.frames;
+      const block = await frameBlock(spec.frames, Math.floor(moving.row / rows)).catch(() => null);
+      if (!block || this.spec !== spec || app.movingDate !== moving) return;
+      const start = (moving.row % rows) * this.areas.length;
+      const stamp = spec.stamp.replace(/\d+ \w+ \d+$/, moving.label);
+      this.paint(block.subarray(start, start + this.areas.length), stamp);
+      this.prefetch(moving.row);
+    }
+
+    prefetch(row = this.spec?.frames?.row) {
+      const frames = this.spec?.frames;
+      if (!frames) return;
+      const here = Math.floor(row / frames.rows);
+      for (const block of [here, here - 1, here + 1]) {
+        if (block >= 0) frameBlock(frames, block).catch(() => null);
+      }
+    }
+
+    // Everything that is sized in pixels: circles, outlines, names and the patterns' grain.
+    drawMarks() {
+      if (!this.shapes || !this.spec) return;
+      const { paths, middles, names } = this.shapes;
+      const unit = this.zoom.unit();
+      this.marks.replaceChildren();
+      for (const pattern of this.patterns.querySelectorAll(".area")) {
+        pattern.setAttribute("patternTransform", this.turn("area"));
+      }
+      (this.spec.groups ?? []).forEach((group, number) => this.outlineGroup(group, number));
+      for (const [index, colour] of this.spec.selected) {
+        svg(this.marks, "path", { d: paths[index], ...stroke("white", 4) });
+        svg(this.marks, "path", { d: paths[index], ...stroke(colour, 2.2), class: "selected" });
+      }
+      if (this.spec.radii) this.drawCircles(unit);
+      const small = paths.length > 60 || this.spec.radii;
+      const taken = [];
+      for (const [index, colour] of this.spec.selected) {
+        if (!middles[index] || this.spec.unlabelled) continue;
+        const label = svg(this.marks, "text", {
+          "font-size": 11.5 * unit,
+          "font-weight": 650,
+          "text-anchor": "middle",
+          "paint-order": "stroke",
+          fill: colour,
+          stroke: "white",
+          "stroke-width": 3.5 * unit,
+          "stroke-linejoin": "round",
+        }, names[index]);
+        const half = names[index].length * 3.4 * unit;
+        const x = this.zoom.keepInside(middles[index][0], half);
+        let y = middles[index][1] + (small ? -10 : 4) * unit;
+        const clashes = ([u, v, w]) => Math.abs(u - x) < w + half && Math.abs(v - y) < 13 * unit;
+        while (taken.some(clashes)) y += 4 * unit;
+        taken.push([x, y, half]);
+        label.setAttribute("x", x);
+        label.setAttribute("y", y);
+      }
+    }
+
+    // The outer edge of several areas: their outlines, masked wherever one of them lies.
+    outlineGroup(group, number) {
+      const d = group.map((index) => this.shapes.paths[index]).join("");
+      const id = `${this.name}-group${number}`;
+      const mask = svg(this.marks, "mask", { id });
+      svg(mask, "rect", { x: -1e4, y: -1e4, width: 3e4, height: 3e4, fill: "white" });
+      svg(mask, "path", { d, fill: "black", "fill-rule": "evenodd", ...stroke("black", 1) });
+      svg(this.marks, "path", { d, mask: `url(#${id})`, ...stroke("#111111", 5), class: "group" });
+    }
+
+    drawCircles(unit) {
+      const { radii, codes } = this.spec;
+      const { middles, size } = this.shapes;
+      const largest = Math.min(0.08, 0.45 / Math.sqrt(radii.length)) * Math.max(...size);
+      for (const index of [...radii.keys()].sort((a, b) => radii[b] - radii[a])) {
+        if (!middles[index] || radii[index] === null) continue;
+        const [cx, cy] = middles[index];
+        const r = Math.max(radii[index] * largest, 1.5 * unit);
+        const fill = this.fill(codes[index]);
+        svg(this.marks, "circle", { cx, cy, r, fill, ...stroke("#3c4854", 0.6) });
+      }
+    }
+
+    hover(event) {
+      const index = event.target.dataset.index;
+      this.tip.replaceChildren();
+      if (index === undefined || this.codes !== this.spec.codes) return;
+      html(this.tip, "strong", "", this.shapes.names[index]);
+      const missing = this.codes[index] === NO_DATA && !this.spec.radii;
+      html(this.tip, "span", "", missing ? (this.spec.missing ?? "No data") : this.spec.tips[index]);
+      const stage = this.canvas.getBoundingClientRect();
+      const left = Math.min(event.clientX - stage.left + 12, stage.width - this.tip.offsetWidth);
+      this.tip.style.translate = `${Math.max(left, 0)}px ${event.clientY - stage.top + 16}px`;
+    }
+  };
+
+  // A scale with a tick between colours, or a list with a name for each; then hatched and missing.
+  app.drawLegend = (canvas, spec, codes, fill) => {
+    const { colours, ticks, ends } = spec.legend;
+    const width = Math.min(canvas.parentNode.clientWidth || 340, 400);
+    const font = { "font-size": 11, fill: "#55616e" };
+    const edge = { stroke: "#9aa5b1", "stroke-width": 0.5 };
+    const named = ticks.length === colours.length;
+    const keys = named ? colours.map((colour, index) => [colour, ticks[index]]) : [];
+    canvas.replaceChildren();
+    if (!named) {
+      const step = (width - 2) / colours.length;
+      colours.forEach((colour, index) => {
+        svg(canvas, "rect", { x: 1 + index * step, y: 15, width: step, height: 9, fill: colour, ...edge });
+        const at = { x: 1 + (index + 1) * step, y: 36, "text-anchor": "middle" };
+        svg(canvas, "text", { ...at, ...font }, ticks[index] ?? "");
+      });
+      svg(canvas, "text", { x: 1, y: 11, ...font }, ends[0]);
+      svg(canvas, "text", { x: width - 1, y: 11, "text-anchor": "end", ...font }, ends[1]);
+    }
+    const moving = Boolean(spec.frames);
+    if (moving || codes.some((code) => code >= UNCERTAIN && code !== NO_DATA)) {
+      keys.push([fill(UNCERTAIN + colours.length), spec.hatched ?? "Uncertain"]);
+    }
+    if (moving || codes.includes(NO_DATA)) keys.push([fill(NO_DATA), spec.missing ?? "No data"]);
+    let [x, y] = [1, named ? 2 : 43];
+    for (const [colour, text] of keys) {
+      const length = 30 + text.length * 5.8;
+      if (x > 1 && x + length - 10 > width) [x, y] = [1, y + 17];
+      svg(canvas, "rect", { x, y, width: 14, height: 11, fill: colour, ...edge });
+      svg(canvas, "text", { x: x + 19, y: y + 9.5, ...font }, text);
+      x += length;
+    }
+    canvas.setAttribute("width", width);
+    canvas.setAttribute("height", y + 14);
+  };
+})();

@@ -1,0 +1,153 @@
+"""What a page is built from: one version of one dataset, seen as the URL asks."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from callbacks.address import Address
+from callbacks.outlines import outlines_address
+from components import theme, words
+from components.blocks import Places
+from components.charts import Calendar
+from components.situation import most_telling
+from metrics.catalogue import find_table
+from metrics.errors import EpiRatioError
+from metrics.levels import Grouping, grouping
+from metrics.options import DATE, LEVEL, WINDOW, Option
+from metrics.panel import Panel
+from metrics.table import find_regions, row_of
+from store import Dataset, Pending, Version
+
+
+@dataclass(kw_only=True)
+class Context:
+    """The reader's date, window, level and selection, and the tables that follow from them."""
+
+    dataset: Dataset
+    version: Version
+    address: Address
+    prefix: str
+    default_window: str = "all"
+    waits_for_tests: bool = False
+    working: bool = False
+
+    @property
+    def panel(self) -> Panel:
+        """The version's panel, at the region level."""
+        return self.version.panel
+
+    @property
+    def pinned(self) -> bool:
+        """Whether the reader asked for this version, so that later drops do not change it."""
+        return self.address.text("version") == self.version.id
+
+    @property
+    def latest(self) -> int:
+        """The row that the page opens on."""
+        return self.panel.last_complete(with_tests=self.waits_for_tests)
+
+    @cached_property
+    def row(self) -> int:
+        """The row of the chosen date."""
+        return self.address.read("date", lambda t: row_of(self.panel, DATE.parse(t)), self.latest)
+
+    @property
+    def date(self) -> dt.date:
+        """The chosen date."""
+        return self.panel.date(self.row)
+
+    @cached_property
+    def window(self) -> int | None:
+        """The chosen window in days, or None for since the start."""
+        return self.address.option(replace(WINDOW, default=self.default_window))
+
+    @property
+    def period(self) -> str:
+        """The window and date in words."""
+        return self.period_of(self.window)
+
+    def period_of(self, window: int | None) -> str:
+        """Another window that ends on the date, in words."""
+        length = self.panel.length(window)
+        return words.period(length and length * self.panel.step, self.date)
+
+    @cached_property
+    def level(self) -> str:
+        """The chosen level."""
+        levels = ("region",) if self.panel.lacks("parents") else ("region", "parent")
+        return self.address.option(replace(LEVEL, choices=levels))
+
+    @cached_property
+    def areas(self) -> Grouping:
+        """The areas of that level."""
+        return grouping(self.panel, self.level)
+
+    @cached_property
+    def places(self) -> Places:
+        """The areas, their outlines and the selection."""
+        ids, names = self.areas.ids, self.areas.names
+        selected = [region for region in self._selection() if region in set(ids)]
+        return Places(
+            ids=ids,
+            names=dict(zip(ids, names, strict=True)),
+            selected=dict(zip(selected, theme.SELECTION, strict=False)),
+            outlines=outlines_address(self.prefix, self.dataset.id, self.panel, self.level),
+        )
+
+    def _selection(self) -> tuple[str, ...]:
+        if "region" in self.address.query:
+            texts = tuple(filter(None, self.address.query["region"]))
+            try:
+                return find_regions(self.panel, self.level, texts)
+            except EpiRatioError as error:
+                self.address.ignored["region"] = str(error)
+        # Taken at the latest date, so that the selection stays put while the date moves.
+        window = self.address.option(WINDOW) or "all"
+        try:
+            ranking = self.version.table("ranking", level=self.level, window=window)
+        except EpiRatioError:
+            return self.areas.ids[:1]
+        return tuple(most_telling(ranking))
+
+    def calendar(self, first: dt.date | None = None, outcome: str | None = None) -> Calendar:
+        """The marks for a chart that runs from `first` to the last date."""
+        panel = self.panel
+        first, last = first or panel.date(0), panel.date(-1)
+        shown = set(self.places.selected) | {""}
+        events = [
+            replace(event, label=f"{event.label} ({self.places.names[event.region]})")
+            if event.region
+            else event
+            for event in panel.events
+            if event.region in shown and event.date <= last and (event.end or event.date) >= first
+        ]
+        return Calendar(first, last, self.date, panel.date(panel.last_complete(outcome)), events)
+
+    def option(self, option: Option) -> Any:
+        """The value of one of the page's own options."""
+        return self.address.option(option)
+
+    def table(self, name: str, /, *, wait: bool = False, **options: Any) -> pd.DataFrame:
+        """A table at the reader's level and window, and at their date unless it gives every date.
+
+        Any of these can be overridden, and None gives the table's default. A slow table raises
+        `Pending` until it is ready, unless it is known to be quick and `wait` is set. The options
+        used stay with the frame, so that a card can link to its download.
+        """
+        table = find_table(name)
+        shared = {"level": self.level, "window": self.window or "all"}
+        if not table.dated:
+            shared["date"] = str(self.date)
+        taken = {option.name for option in table.options}
+        options = {key: value for key, value in shared.items() if key in taken} | options
+        options = {key: value for key, value in options.items() if value is not None}
+        try:
+            frame = self.version.table(name, wait=wait, **options).copy(deep=False)
+        except Pending:
+            self.working = True
+            raise
+        frame.attrs = {**frame.attrs, "source": (name, options)}
+        return frame

@@ -1,0 +1,60 @@
+"""Maps of the measures, and the frames with which the browser repaints them as the date moves."""
+
+from urllib.parse import quote, urlencode
+
+import numpy as np
+
+from callbacks.context import Context
+from components.blocks import Map, Plot
+from components.grids import intervals
+from components.maps import area_map, by_area, extremes
+from components.scales import SCALES
+from metrics.measures import Measure
+from metrics.ratios import Ratios
+from metrics.series import Codes
+from metrics.verdicts import uncertain
+
+FRAME_ROWS = 64
+
+
+def map_codes(ratios: Ratios, measure: Measure) -> Codes:
+    """The colour of each area on each row."""
+    ratio = ratios[measure.key]
+    doubt = uncertain(ratio, ratios.panel.settings, relative=measure.kind != "share")
+    return SCALES[measure.kind].codes(ratio.value, doubt)
+
+
+def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | Plot, str]:
+    """A measure's map at the reader's date, and what it shows in words."""
+    context.panel.require(*measure.needs)
+    places, scale = context.places, SCALES[measure.kind]
+    rows = by_area(context.table("ratios", date=str(context.date)), places)
+    values = rows[measure.key].to_numpy()
+    window = 1 if measure.key == "sir" else context.window
+    ratios = Ratios(context.panel, np.array([context.row]), window=window, level=context.level)
+    query = {
+        "version": context.version.id,
+        "measure": measure.key,
+        "window": window or "all",
+        "level": context.level,
+    }
+    figures = intervals(rows, measure.key, scale.spell)
+    guessed = rows["interpolated"] | (rows["tests_interpolated"] & ("tests" in measure.needs))
+    body = area_map(
+        places,
+        values,
+        scale,
+        codes=map_codes(ratios, measure)[0],
+        tips=[
+            f"{measure.acronym} {figure}{', interpolated' if between else ''}"
+            for figure, between in zip(figures, guessed.tolist(), strict=True)
+        ],
+        height=height,
+        stamp=context.period_of(window),
+        frames={
+            "address": f"{context.prefix}_frames/{quote(context.dataset.id)}?{urlencode(query)}",
+            "rows": FRAME_ROWS,
+            "row": context.row,
+        },
+    )
+    return body, extremes(places, values, scale)

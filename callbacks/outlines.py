@@ -1,0 +1,42 @@
+"""Boundaries for the browser, at an address that changes only when they do."""
+
+import hashlib
+import json
+from functools import lru_cache
+from urllib.parse import quote
+
+from components.outlines import outlines
+from metrics.levels import grouping
+from metrics.panel import Panel
+
+_Source = tuple[tuple[str, ...], tuple[str, ...], str, str]
+
+
+def _source(panel: Panel, level: str) -> _Source | None:
+    if panel.geography is None or level not in panel.geography.shapes:
+        return None
+    areas, shapes = grouping(panel, level), panel.geography.shapes
+    borders = shapes.get("parent", "") if level == "region" else ""
+    return areas.ids, areas.names, shapes[level], borders
+
+
+@lru_cache(maxsize=16)
+def _digest(source: _Source) -> str:
+    return hashlib.sha256(repr(source).encode()).hexdigest()[:16]
+
+
+@lru_cache(maxsize=8)
+def _text(source: _Source) -> str:
+    return json.dumps(outlines(*source), separators=(",", ":"))
+
+
+def outlines_address(prefix: str, dataset: str, panel: Panel, level: str) -> str:
+    """Where a level's outlines are served, or nothing if it has none."""
+    source = _source(panel, level)
+    return f"{prefix}_outlines/{quote(dataset)}/{level}/{_digest(source)}.json" if source else ""
+
+
+def outlines_text(panel: Panel, level: str, digest: str | None = None) -> str | None:
+    """A level's outlines as JSON, if it has any and they are those of `digest`."""
+    source = _source(panel, level)
+    return _text(source) if source and digest in (None, _digest(source)) else None

@@ -1,0 +1,166 @@
+"""The Overview page."""
+
+from dataclasses import replace
+
+import pandas as pd
+from dash import html
+
+from callbacks.context import Context
+from callbacks.measure_maps import measure_map
+from callbacks.page import Page, Section
+from components import situation, words
+from components.blocks import Card, Control, Markup, Message
+from components.grids import ranking_grid
+from components.timelines import ratio_timeline
+from components.trajectories import risk_trajectory
+from metrics.errors import UnavailableError
+from metrics.measures import MEASURES, Measure
+from metrics.options import Option
+
+_HEIGHT = 440
+_MOST_CONTEXT = 30
+_RECENT = pd.Timedelta(weeks=4)
+_MEASURE = Option("measure", "choice", "", choices=tuple(key for key in MEASURES if key != "gpr"))
+# The two measures charted when one is chosen, so that neither risk is ever seen alone.
+_PAIRS = (("csir", "wcsir"), ("csir_safety", "wcsir_safety"), ("cstr", "lpr"), ("sir", "wcsir"))
+
+
+def available(context: Context, measure: Measure) -> bool:
+    """Whether the dataset has what a measure needs."""
+    return not any(map(context.panel.lacks, measure.needs))
+
+
+def _measure(context: Context) -> Measure:
+    default = "csir" if context.panel.lacks("tests") else "wcsir"
+    return MEASURES[context.option(replace(_MEASURE, default=default))]
+
+
+def _controls(context: Context) -> list[Control]:
+    choices = {key: MEASURES[key].title for key in _MEASURE.choices}
+    return [Control("measure", "Measure", _measure(context).key, choices)]
+
+
+def _figures(context: Context) -> Card:
+    summary = context.table("summary")
+    return Card(body=situation.key_figures(summary, context.panel.step, len(context.areas.ids)))
+
+
+def _map(context: Context) -> Card:
+    measure = _measure(context)
+    body, summary = measure_map(context, measure, _HEIGHT)
+    columns = ["region", *(f"{measure.key}{end}" for end in ("", "_low", "_high"))]
+    return Card(
+        title=measure.title,
+        reading=measure.reading,
+        body=body,
+        summary=summary,
+        data=context.table("ratios", date=str(context.date))[columns],
+    )
+
+
+def _with_context(context: Context) -> list[str]:
+    """The selection, and an even sample of the other regions to draw behind it."""
+    ids = context.places.ids
+    return list(dict.fromkeys([*context.places.selected, *ids[:: -(-len(ids) // _MOST_CONTEXT)]]))
+
+
+def _series(context: Context) -> Card:
+    chosen, places = _measure(context), context.places
+    context.panel.require(*chosen.needs)
+    pair = next(pair for pair in _PAIRS if chosen.key in pair)
+    measures = [MEASURES[key] for key in pair if available(context, MEASURES[key])]
+    regions = _with_context(context)
+    ratios = context.table("ratios", region=regions)
+    counts = context.table("counts", region=regions, outcome="cases", window=None)
+    ratios["flags"] = counts["cases_flags"]
+    own = ratios[ratios["region"].isin(list(places.selected))]
+    calendar = context.calendar()
+    notes = calendar.key
+    if own["interpolated"].any() or own["tests_interpolated"].any():
+        notes.append("Dotted: between reports.")
+    if (own["flags"] != "").any():
+        notes.append("× marks a count in doubt.")
+    others = "the others" if len(regions) == len(places.ids) else "a sample of the others"
+    today = own[own["date"] == pd.Timestamp(context.date)]
+    values = [
+        f"{places.names[region]} {words.ratio(value)}"
+        for region, value in zip(today["region"], today[chosen.key], strict=True)
+    ]
+    columns = [f"{measure.key}{end}" for measure in measures for end in ("", "_low", "_high")]
+    return Card(
+        reading=f"Selected regions with 95% intervals; {others} in grey.",
+        body=ratio_timeline(ratios, measures, places, calendar, _HEIGHT),
+        summary=f"{chosen.acronym} on {words.day(context.date)}: {', '.join(values) or 'none'}.",
+        notes=notes,
+        data=own[["date", "region", *columns]],
+    )
+
+
+def paths_to_date(context: Context, regions: list[str], keys: list[str]) -> pd.DataFrame:
+    """Regions' ratios up to the date, once they rest on enough cases to be worth drawing.
+
+    A short window's path soon tangles, so only its last weeks are kept.
+    """
+    ratios, date = context.table("ratios", region=regions), pd.Timestamp(context.date)
+    enough = ratios["observed"] >= context.panel.settings.min_cases
+    first = ratios["date"].min() if context.window is None else date - _RECENT
+    kept = ratios["date"].between(first, date) & (enough | (ratios["date"] == date))
+    return ratios[kept].dropna(subset=keys)
+
+
+def _trajectory(context: Context) -> Card:
+    context.panel.require("tests", "population")
+    ranking, places = context.table("ranking"), context.places
+    if ranking["wcsir"].isna().all():
+        raise UnavailableError("No region has both cases and tests for this period.")
+    paths = paths_to_date(context, list(places.selected or places.ids[:1]), ["csir", "wcsir"])
+    paths = paths[paths["region"].isin(list(places.selected))]
+    high = context.panel.settings.high_ratio
+    since = "" if context.window is None else " 4 weeks"
+    return Card(
+        reading="Above the diagonal, low testing may be hiding risk.",
+        body=risk_trajectory(ranking, paths, places, high, _HEIGHT),
+        summary=" ".join(situation.findings(ranking)),
+        notes=[f"Paths run{since} from ○ to the arrow. Shading starts at {high:g}."],
+        data=ranking[["region", "csir", "wcsir", "verdict"]],
+    )
+
+
+def _movement(context: Context) -> Card:
+    selected = context.places.selected
+    if not selected:
+        return Card(body=Message("Select a region to see why it moved."))
+    movement = context.table("movement", region=list(selected))
+    said = dict(zip(movement["region"], movement["sentence"], strict=True))
+    items = [html.Li(said[key], style={"borderColor": colour}) for key, colour in selected.items()]
+    return Card(body=Markup([html.Ul(items, className="reasons")]))
+
+
+def _ranking(context: Context) -> Card:
+    ranking = context.table("ranking")
+    return Card(
+        reading=f"{context.period}. 1 is the national level; brackets hold the 95% interval.",
+        body=ranking_grid(ranking, context.places),
+        notes=[
+            "WCSIR is a second view, not the truth: a region that tests only the sickest looks "
+            "worse on it. Read the two together."
+        ],
+        data=ranking,
+    )
+
+
+PAGE = Page(
+    key="",
+    title="Overview",
+    headline=lambda context: situation.findings(context.table("ranking")),
+    lead=(Section("figures", "National figures", _figures),),
+    sections=(
+        Section("map", "Map", _map, 4),
+        Section("series", "Over time", _series, 4),
+        Section("trajectory", "What testing changes", _trajectory, 4),
+        Section("movement", "Why the selected regions moved", _movement),
+        Section("ranking", "Ranking", _ranking),
+    ),
+    controls=_controls,
+    waits_for_tests=True,
+)

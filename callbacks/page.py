@@ -1,0 +1,64 @@
+"""How a page is declared."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from callbacks.context import Context
+from components.blocks import Card, Control, Message
+from metrics.errors import EpiRatioError
+from store import Busy, Pending
+
+WORKING = "Working this out. It will appear here by itself."
+
+
+@dataclass(frozen=True)
+class Section:
+    """A place on a page, `width` twelfths wide, and the function that fills it.
+
+    Its `key` is its element's id, and is unique across pages.
+    """
+
+    key: str
+    title: str
+    build: Callable[[Context], Card]
+    width: int = 12
+
+    def card(self, context: Context) -> Card:
+        """The card, or one that says why there is none. One section never stops the others."""
+        try:
+            card = self.build(context)
+        except (Pending, Busy):
+            card = Card(body=Message(WORKING, working=True))
+        except EpiRatioError as error:
+            card = Card(body=Message(str(error)))
+        return replace(card, title=card.title or self.title)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """A page is a function of the data version and the URL.
+
+    `headline` gives its findings as sentences, the main one first. `lead` sections stand above
+    the controls. `shared` names the common controls it obeys, `controls` adds its own, and
+    `window` is its period until the reader chooses one. A page that `waits_for_tests` opens on
+    the last day that has its tests.
+    """
+
+    key: str
+    title: str
+    headline: Callable[[Context], Sequence[str]]
+    sections: tuple[Section, ...]
+    lead: tuple[Section, ...] = ()
+    shared: tuple[str, ...] = ("window", "level", "region", "date")
+    controls: Callable[[Context], Sequence[Control]] = lambda context: ()
+    window: str = "all"
+    waits_for_tests: bool = False
+
+    def findings(self, context: Context) -> Sequence[str]:
+        """The headline, or the page's title and the reason why there is none."""
+        try:
+            return self.headline(context)
+        except (Pending, Busy):
+            return [self.title, WORKING]
+        except EpiRatioError as error:
+            return [self.title, str(error)]

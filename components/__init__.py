@@ -1,0 +1,1 @@
+"""Layouts and figure builders: tables in, figures out, and no I/O."""

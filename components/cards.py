@@ -1,0 +1,152 @@
+"""Cards as Dash components."""
+
+import base64
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dash_ag_grid as dag
+import numpy as np
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components import theme
+from components.blocks import Body, Card, Grid, KeyFigure, KeyFigures, Map, Markup, Plot, Tiles
+from components.widgets import aria, control, widget
+
+PLOT_CONFIG: Any = {"displayModeBar": False, "responsive": True, "doubleClick": False}
+_ROW_HEIGHT = 34
+
+
+def card_view(key: str, card: Card, width: int, tools: Sequence[Component] = ()) -> Component:
+    """A card, `width` twelfths of the page wide."""
+    head = html.Div([html.H2(card.title, id=f"{key}-title"), *tools], className="card-head")
+    parts = [
+        head,
+        html.P(card.reading, className="reading"),
+        html.Div([control(one) for one in card.controls], className="card-controls"),
+        html.Div(body_view(card.body), className="card-body"),
+        html.P(card.summary, className="summary"),
+        html.Div([html.P(rich(note)) for note in card.notes], className="notes"),
+    ]
+    kind = type(card.body).__name__.lower()
+    classes = f"card span-{width} holds-{kind}"
+    return html.Section(parts, id=key, className=classes, **aria(labelledby=f"{key}-title"))
+
+
+def rich(text: str) -> list[Any]:
+    """Text with its `quoted` parts set as code."""
+    return [html.Code(part) if index % 2 else part for index, part in enumerate(text.split("`"))]
+
+
+def body_view(body: Body) -> Any:
+    """What a card holds."""
+    match body:
+        case Plot():
+            figure = {"data": body.data, "layout": body.layout}
+            style = {"height": f"calc({body.height}px * var(--stretch))"}
+            return dcc.Graph(figure=figure, config=PLOT_CONFIG, responsive=True, style=style)
+        case Map():
+            return widget("RegionMap", spec=body.spec, height=body.height)
+        case Grid():
+            return _grid(body)
+        case Tiles():
+            tiles = [
+                html.Figure(
+                    [
+                        html.Figcaption([html.Strong(tile.caption), html.Span(tile.remark)]),
+                        body_view(tile.body),
+                    ]
+                )
+                for tile in body.tiles
+            ]
+            return html.Div(tiles, className=f"tiles across-{body.across}")
+        case KeyFigures():
+            return html.Div([_key_figure(one) for one in body.figures], className="key-figures")
+        case Markup():
+            return html.Div(list(body.children), className="markup")
+    classes = "message working" if body.working else "message"
+    return html.Div(html.P(rich(body.text)), className=classes, role="status")
+
+
+def _grid(grid: Grid) -> Component:
+    """Cells go as one list per row, the texts first and then the values to sort by."""
+    definitions = []
+    cells: list[Sequence[Any]] = [column.texts for column in grid.columns]
+    for index, column in enumerate(grid.columns):
+        definition = {
+            "colId": f"c{index}",
+            "headerName": column.header,
+            "headerTooltip": column.hint or None,
+            "minWidth": column.width,
+            "flex": column.width,
+            "valueGetter": {"function": f"params.data.cells[{index}]"},
+        }
+        if column.values is not None:
+            definition["valueGetter"] = {"function": f"params.data.cells[{len(cells)}]"}
+            definition["valueFormatter"] = {"function": f"params.data.cells[{index}]"}
+            cells.append([round(v, 6) if math.isfinite(v) else None for v in column.values])
+        styles: dict[str, dict[str, Any]] = {
+            "number": {"type": "rightAligned", "cellRenderer": "Figure"},
+            "region": {"cellRenderer": "Region", "cellRendererParams": {"chosen": grid.selected}},
+            "badge": {"cellRenderer": "Badge"},
+            "long": {
+                "wrapText": True,
+                "autoHeight": True,
+                "cellClass": "wrapped",
+                "cellRenderer": "Prose",
+            },
+        }
+        definitions.append(definition | styles.get(column.kind, {}))
+    rows: list[Any] = [{"cells": row} for row in zip(*cells, strict=True)]
+    for row, region in zip(rows, grid.regions, strict=False):
+        row["region"] = region
+    fits = len(rows) <= grid.visible_rows
+    options: Any = {
+        "domLayout": "autoHeight" if fits else "normal",
+        "rowHeight": _ROW_HEIGHT,
+        "animateRows": False,
+        "enableCellTextSelection": True,
+        "ensureDomOrder": True,
+        "suppressScrollOnNewData": True,
+        "suppressMovableColumns": True,
+    }
+    table = dag.AgGrid(
+        rowData=rows,
+        columnDefs=definitions,
+        defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "resizable": False},
+        dashGridOptions=options,
+        style={"height": None if fits else _ROW_HEIGHT * (grid.visible_rows + 1.6)},
+    )
+    return html.Div(
+        [table, html.P("" if fits else f"{len(rows):,} rows. Scroll for more.", className="notes")]
+    )
+
+
+def _key_figure(figure: KeyFigure) -> Component:
+    text = [
+        html.Span(figure.label, className="label"),
+        html.Strong(figure.value),
+        html.Span(figure.change, className="change"),
+    ]
+    return html.Div([html.Div(text), html.Img(src=_sparkline(figure.history), alt="")])
+
+
+def _sparkline(history: Sequence[float]) -> str:
+    """A small line from a zero baseline, as an image address."""
+    values = np.array(history, dtype=float)
+    known = np.isfinite(values)
+    top = max(values[known].max(initial=0), 1e-12)
+    across = np.linspace(2, 98, len(values))
+    path = "".join(
+        f"{'L' if index and known[index - 1] else 'M'}{x:.1f} {36 - 33 * max(value, 0) / top:.1f}"
+        for index, (x, value) in enumerate(zip(across, values, strict=True))
+        if known[index]
+    )
+    svg = (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 38" fill="none">'
+        f'<path d="M2 36.5H98" stroke="{theme.GRID}"/>'
+        f'<path d="{path}" stroke="{theme.ACCENT}" stroke-width="1.7" stroke-linejoin="round"/>'
+        "</svg>"
+    )
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

@@ -1,0 +1,107 @@
+"""Tables for reading: the ranking, the allocation, and the numbers behind any figure."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from components import words
+from components.blocks import Column, Grid, Places
+
+
+def number_column(
+    header: str,
+    values: pd.Series,
+    spell: Callable[[float], str] = words.count,
+    *,
+    hint: str = "",
+    width: int = 100,
+) -> Column:
+    """A column of numbers."""
+    numbers = values.astype(float).tolist()
+    return Column(header, [spell(value) for value in numbers], numbers, "number", hint, width)
+
+
+def interval_column(
+    header: str,
+    frame: pd.DataFrame,
+    key: str,
+    spell: Callable[[float], str] = words.ratio,
+    *,
+    hint: str = "",
+) -> Column:
+    """A column of estimates, each with the interval from `<key>_low` and `<key>_high`."""
+    return Column(header, intervals(frame, key, spell), frame[key].tolist(), "number", hint, 190)
+
+
+def intervals(frame: pd.DataFrame, key: str, spell: Callable[[float], str]) -> list[str]:
+    """Estimates written as 2.66 (2.52 to 2.80)."""
+    rows = frame[[key, f"{key}_low", f"{key}_high"]].to_numpy(dtype=float).tolist()
+    return [
+        spell(value) if low != low else f"{spell(value)} ({spell(low)} to {spell(high)})"
+        for value, low, high in rows
+    ]
+
+
+def region_grid(frame: pd.DataFrame, places: Places, *columns: Column) -> Grid:
+    """A grid with a row per region, which a click selects."""
+    regions = frame["region"].tolist()
+    names = Column("Region", [places.names[one] for one in regions], kind="region", width=170)
+    return Grid([names, *columns], regions, places.selected)
+
+
+def ranking_grid(ranking: pd.DataFrame, places: Places) -> Grid:
+    """The paper's Table 2, with intervals and verdicts."""
+    change = "How far the risk moves when testing is allowed for"
+    return region_grid(
+        ranking,
+        places,
+        Column(
+            "Verdict",
+            [words.opening(v) for v in ranking["verdict"].tolist()],
+            kind="badge",
+            width=250,
+        ),
+        interval_column("Risk on cases (CSIR)", ranking, "csir", hint="With its 95% interval"),
+        number_column("Rank", ranking["csir_rank"], hint="Rank on CSIR", width=76),
+        number_column("Change", ranking["change_pct"], words.signed, hint=change),
+        interval_column(
+            "Allowing for testing (WCSIR)", ranking, "wcsir", hint="With its 95% interval"
+        ),
+        number_column("Rank", ranking["wcsir_rank"], hint="Rank on WCSIR", width=76),
+        number_column("Cases", ranking["observed"]),
+    )
+
+
+def allocation_grid(allocation: pd.DataFrame, places: Places, extra: int) -> Grid:
+    """Where tests are short, and where extra ones would go."""
+    rows = allocation.sort_values(["extra_tests", "to_case_share"], ascending=False)
+    return region_grid(
+        rows,
+        places,
+        number_column("Tests done", rows["tests"], width=120),
+        number_column("More to reach the national rate", rows["to_national_rate"], width=170),
+        number_column("More to match its share of cases", rows["to_case_share"], width=170),
+        number_column(f"Its part of {extra:,} extra", rows["extra_tests"], width=150),
+    )
+
+
+def _any_number(value: float) -> str:
+    return words.count(value) if abs(value) >= 1000 or value != value else f"{value:.4g}"
+
+
+def data_grid(frame: pd.DataFrame, names: Mapping[str, str], hints: Mapping[str, str]) -> Grid:
+    """Any table as it is, with regions by name and each column's description on its header."""
+    columns = []
+    for key, values in frame.drop(
+        columns="name" if "region" in frame else [], errors="ignore"
+    ).items():
+        header, hint = str(key), hints.get(str(key), "")
+        if pd.api.types.is_bool_dtype(values):
+            columns.append(Column(header, ["yes" if v else "no" for v in values], hint=hint))
+        elif pd.api.types.is_numeric_dtype(values):
+            columns.append(number_column(header, values, _any_number, hint=hint))
+        else:
+            texts = values.astype("str").fillna("").tolist()
+            texts = [names.get(text, text) for text in texts] if key == "region" else texts
+            columns.append(Column(header, texts, hint=hint, width=130))
+    return Grid(columns, visible_rows=11)

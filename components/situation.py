@@ -1,0 +1,90 @@
+"""The situation in words and headline numbers."""
+
+import numpy as np
+import pandas as pd
+
+from components import words
+from components.blocks import KeyFigure, KeyFigures
+from metrics.verdicts import Verdict
+
+# What to say of one region and of several, in the order in which it is worth saying.
+_FINDINGS = {
+    Verdict.HIDDEN: (
+        "looks ordinary on cases alone, but is high once its low testing is allowed for",
+        "look ordinary on cases alone, but are high once their low testing is allowed for",
+    ),
+    Verdict.BOTH: ("is high on both measures", "are high on both measures"),
+    Verdict.HEAVY: (
+        "is high on cases, but not once its heavy testing is allowed for",
+        "are high on cases, but not once their heavy testing is allowed for",
+    ),
+    Verdict.CASES: ("is high on cases", "are high on cases"),
+    Verdict.POSITIVITY: ("has high positivity", "have high positivity"),
+}
+
+
+def _with_verdict(ranking: pd.DataFrame, verdict: Verdict) -> pd.DataFrame:
+    """The regions with a verdict, the clearest case of it first."""
+    key = "csir_low" if verdict in (Verdict.HEAVY, Verdict.CASES) else "wcsir_low"
+    strength = ranking[key] / (ranking["csir"].clip(lower=1) if verdict == Verdict.HIDDEN else 1)
+    order = strength[ranking["verdict"] == verdict].sort_values(ascending=False, kind="stable")
+    return ranking.loc[order.index]
+
+
+def findings(ranking: pd.DataFrame) -> list[str]:
+    """What the ranking shows, as sentences, the most telling first."""
+    sentences = [
+        words.opening(f"{words.listed(names)} {said[len(names) > 1]}.")
+        for verdict, said in _FINDINGS.items()
+        if (names := _with_verdict(ranking, verdict)["name"].tolist())
+    ]
+    said = ranking["verdict"]
+    if (said == Verdict.PROVISIONAL).all():
+        return ["This day's reports are still coming in, so no region has a verdict yet."]
+    if len(ranking) == 1:
+        return ["There is one area here, so there is nothing to compare it with."]
+    if not sentences:
+        judged = (said == Verdict.NOT_RAISED).any()
+        calm = "No region is clearly above the national level."
+        sentences = [calm if judged else "There are too few cases or reports to compare regions."]
+    if silent := ranking.loc[said == Verdict.MISSING, "name"].tolist():
+        sentences.append(f"Reports are missing for {words.listed(silent)}.")
+    return sentences
+
+
+def most_telling(ranking: pd.DataFrame, number: int = 3) -> list[str]:
+    """The regions a page opens on: the clearest of each verdict, then the next clearest."""
+    groups = [_with_verdict(ranking, verdict)["region"].tolist() for verdict in _FINDINGS]
+    in_turn = [group[place] for place in range(number) for group in groups if len(group) > place]
+    return list(dict.fromkeys(in_turn + ranking["region"].head(number).tolist()))[:number]
+
+
+def key_figures(summary: pd.DataFrame, step: int, regions: int) -> KeyFigures:
+    """The national figures, each against the week before."""
+    back = 7 // step
+    figures = []
+    for key, label in (
+        ("cases", "Cases, 7 days"),
+        ("tests", "Tests, 7 days"),
+        ("positivity", "Positivity, 7 days"),
+        ("regions_high", "Regions high on either measure"),
+    ):
+        history = summary[key].to_numpy(dtype=float)
+        now, before = history[-1], history[-1 - back] if len(history) > back else np.nan
+        if key == "positivity":
+            value, change = words.percent(now), words.signed(100 * (now - before), " points", 1)
+        elif key == "regions_high":
+            value, change = f"{words.count(now)} of {regions:,}", words.signed(now - before, "")
+        else:
+            growth = 100 * (now / before - 1) if before > 0 else np.nan
+            value, change = words.count(now), words.signed(growth)
+        if np.isnan(now):
+            value, change = words.EMPTY, "Not available"
+        elif change.startswith("0"):
+            change = "Unchanged in a week"
+        else:
+            change = (
+                "No earlier week to compare" if change == words.EMPTY else f"{change} in a week"
+            )
+        figures.append(KeyFigure(label, value, change, history.tolist()))
+    return KeyFigures(figures)

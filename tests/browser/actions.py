@@ -1,0 +1,39 @@
+"""What a reader does."""
+
+from urllib.parse import parse_qs, urlsplit
+
+
+def settle(page):
+    """Wait until the page shows what the URL asks for, with every chart and map drawn."""
+    page.wait_for_function(
+        """() => {
+          const state = window.epiratio?.state?.();
+          const drawn = (all, part) =>
+            [...document.querySelectorAll(all)].every((one) => one.querySelector(part));
+          return state?.search === location.search.slice(1) && !state.working && !epiratio.busy()
+            && !epiratio.movingDate && drawn(".dash-graph", ".main-svg")
+            && drawn(".region-map", ".areas [fill]") && drawn(".holds-grid", ".ag-row");
+        }"""
+    )
+
+
+def visit(page, address):
+    page.goto(address)
+    settle(page)
+
+
+def query(page):
+    return parse_qs(urlsplit(page.url).query, keep_blank_values=True)
+
+
+def area(page, region, card="map"):
+    return page.locator(f'#{card} path[data-region="{region}"]').first
+
+
+def fills(page, card="map"):
+    script = "paths => paths.map((path) => path.getAttribute('fill'))"
+    return page.locator(f"#{card} .areas path").evaluate_all(script)
+
+
+def chips(page):
+    return page.locator(".chip")

@@ -1,0 +1,58 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from components import charts, words
+from components.outlines import outlines
+from components.scales import NO_DATA, RISK, UNCERTAIN
+
+
+def test_the_ratio_scale_is_symmetric_and_keeps_three_states_apart():
+    ratios = np.array([1.1, 1.3, 1.7, 2.5, 9])
+    assert (RISK.codes(ratios) + RISK.codes(1 / ratios)).tolist() == [8] * 5
+    codes = RISK.codes(np.array([0, 1, 1, np.nan]), np.array([False, False, True, True]))
+    assert codes.tolist() == [0, 4, 4 + UNCERTAIN, NO_DATA]
+
+
+@given(st.lists(st.floats(-1, 2), min_size=1, max_size=6))
+def test_labels_are_spread_apart_in_order_and_in_bounds(positions):
+    placed = np.array(charts.spread(positions, 0.1))[np.argsort(positions)]
+    assert (np.diff(placed) > 0.1 - 1e-9).all()
+    assert 0 < placed[0] <= placed[-1] < 1
+
+
+def test_a_line_is_dotted_where_interpolated_and_broken_where_missing():
+    dates = pd.Series(pd.date_range("2021-01-01", periods=5))
+    between = np.array([False, True, False, False, False])
+    dotted, solid, dots = charts.line(dates, [1, 2, 3, 0, np.nan], "#000000", between)
+    assert dotted["y"] == [1, 2, 3, 0, None]
+    assert solid["y"] == [1, None, 3, 0, None]
+    assert dots["x"] == ["2021-01-01"]
+
+
+@pytest.mark.parametrize("west", [10, 179])
+def test_outlines_keep_areas_equal_even_across_the_180th_meridian(west):
+    def square(name, left):
+        left = (left + 180) % 360 - 180
+        ring = [[left, 60], [left + 1, 60], [left + 1, 61], [left, 61], [left, 60]]
+        return {"id": name, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+
+    shapes = json.dumps({"features": [square("a", west), square("b", west + 1)]})
+    drawn = outlines(["b", "none", "a"], ["B", "None", "A"], shapes)
+    assert drawn["paths"][1] == ""
+    assert drawn["middles"][2][0] < drawn["middles"][0][0]
+    # Two degrees of longitude at 60° north are about as long as one of latitude.
+    assert drawn["size"][0] == pytest.approx(drawn["size"][1], rel=0.02)
+    assert re.fullmatch(r"M[-\d ]+l[-\d ]+z", drawn["paths"][0])
+
+
+def test_words():
+    assert words.listed(["A"]) == "A"
+    assert words.listed(list("ABCDE")) == "A, B and 3 other regions"
+    assert [words.signed(v) for v in (-0.2, -3.4, np.nan)] == ["0%", "−3%", "–"]
+    assert words.plain("<b>%{x}") == "&lt;b&gt;%\u200b{x}"
