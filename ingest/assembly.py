@@ -73,10 +73,7 @@ class Assembly:
         self.problems.append(Problem("warning", "", message))
 
     def _merge(self, regions: Series, spares: Series) -> None:
-        members: dict[int, list[int]] = {}
-        for at in self.slots.spares_of(Kind.MEMBER):
-            members.setdefault(self.slots.spares[at].region, []).append(at)
-        for region, own in members.items():
+        for region, own in self.slots.members().items():
             parts = _joined(_columns(regions, [region]), _columns(spares, own))
             whole = _added(parts)
             silent = parts.status == Status.NOT_REPORTED
@@ -219,6 +216,6 @@ def _sum(values: Floats) -> Floats:
 
 
 def _recently(reported: Booleans) -> Booleans:
-    reports = np.cumsum(reported, axis=0)
+    reports = np.cumsum(reported.astype(int), axis=0)
     reports[_RECENT:] -= reports[:-_RECENT].copy()
     return reports > 0

@@ -99,7 +99,7 @@ class Boundaries:
         if doubts := [name for name in doubts if merit(name)[:2] == merit(best)[:2]]:
             self.note(
                 "warning",
-                f"The properties `{best}` and `{doubts[0]}` both match the regions, but differently."
+                f"The properties `{best}` and `{doubts[0]}` both match, but differently."
                 f" `{best}` was used; set `boundaries.region` in dataset.toml to be sure.",
             )
         elif column_key(best) not in ("region", "id"):

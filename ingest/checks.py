@@ -75,7 +75,7 @@ class Checks:
                     for at in largest
                 )
             message = (
-                f"{finding.format(outcome)} on {counted(found.size, 'date')} across "
+                f"{finding.format(outcome)} on {counted(found.size, 'date')} in "
                 f"{counted(len(affected), 'region')}, such as {examples}."
             )
             problems.append(Problem("warning", "", message))

@@ -7,6 +7,8 @@ from typing import Literal
 from metrics.series import FLOWS, OUTCOMES
 from metrics.settings import Settings
 
+from .dates import to_day
+
 FORMAT = 1
 CONFIG_FILE = "dataset.toml"
 COUNT_COLUMNS = OUTCOMES + tuple(f"cum_{outcome}" for outcome in FLOWS)
@@ -123,6 +125,11 @@ class Config:
     regions: RegionRules = field(default_factory=RegionRules)
     population: PopulationFile = field(default_factory=PopulationFile)
     boundaries: BoundaryFile = field(default_factory=BoundaryFile)
+
+    @property
+    def first_day(self) -> int | None:
+        """`first_date` as a day number."""
+        return to_day(self.first_date) if self.first_date else None
 
     @property
     def plain(self) -> Source:

@@ -1,6 +1,7 @@
 """Read dataset.toml into a `Config`, naming the key of any mistake."""
 
 import datetime as dt
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import is_dataclass, replace
@@ -14,6 +15,7 @@ from . import limits
 from .config import CONFIG_FILE, COUNT_COLUMNS, FORMAT, Config, Count, Names, Reading, Source
 from .decoding import to_utf8
 from .errors import FileError, cause, essential
+from .folder import find_file
 from .text import suggestion
 
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", dict: "a table"}
@@ -21,8 +23,8 @@ _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", d
 
 def read_config(folder: Path) -> Config:
     """The folder's configuration, or the defaults when it has no dataset.toml."""
-    path = folder / CONFIG_FILE
-    if not path.exists():
+    path = find_file(folder, CONFIG_FILE, ("",))
+    if path is None:
         return Config()
     with essential(CONFIG_FILE):
         try:
@@ -37,7 +39,7 @@ def read_config(folder: Path) -> Config:
 def parse_config(text: str) -> Config:
     """Check every key of a dataset.toml. Raises `FileError`."""
     try:
-        document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         hint = " Use straight quotes." if set(text) & set("“”„") else ""
         raise FileError(f"It is not valid TOML: {error}.{hint}") from error
@@ -96,6 +98,7 @@ def _convert(kind: Any, value: Any, where: str) -> Any:
         return _date(value, where)
     origin, inner = get_origin(kind), get_args(kind)
     if origin is Literal:
+        value = value.strip().lower() if isinstance(value, str) else value
         if value not in inner:
             allowed = ", ".join(f'"{choice}"' for choice in inner if choice)
             raise FileError(f"`{where}` must be one of {allowed}, not {value!r}.")

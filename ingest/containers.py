@@ -26,6 +26,7 @@ _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ": lzma.open,
     b"BZh": bz2.open,
 }
+_SMALL_BYTES = 2**27
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
@@ -66,7 +67,7 @@ def _parts(data: bytes, name: str, reading: Reading, wanted: Wanted, depth: int)
         raise FileError("It is an archive of archives. Unpack it first.")
     packer = next((opener for mark, opener in _PACKERS.items() if data.startswith(mark)), None)
     if packer:
-        yield from _parts(_unpack(packer(io.BytesIO(data))), name, reading, wanted, depth + 1)
+        yield from _parts(_unpack(packer, data), name, reading, wanted, depth + 1)
     elif data.startswith(b"PAR1"):
         yield name, partial(_parquet, data)
     elif data.startswith(_OLD_EXCEL):
@@ -96,14 +97,17 @@ def is_document(name: str) -> bool:
     return name.endswith(kinds) or name.startswith(("readme", "licence", "license"))
 
 
-def _unpack(stream: Any) -> bytes:
-    chunks, size = [], 0
-    with stream:
-        while chunk := stream.read(2**24):
-            size += len(chunk)
-            limits.check_bytes(size)
-            chunks.append(chunk)
-    return b"".join(chunks)
+def _unpack(packer: Callable[..., Any], data: bytes) -> bytes:
+    """Unpack a stream. A large one is measured first, so that refusing it takes no memory."""
+    with packer(io.BytesIO(data)) as stream:
+        start = stream.read(_SMALL_BYTES)
+        limits.check_bytes(size := len(start))
+        while chunk := stream.read(2**22):
+            limits.check_bytes(size := size + len(chunk))
+    if size == len(start):
+        return start
+    with packer(io.BytesIO(data)) as stream:
+        return stream.read(size)
 
 
 def _parquet(data: bytes) -> Table:

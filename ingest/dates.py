@@ -33,6 +33,8 @@ _MONTHS = tuple(
         "dec|dez|dic|gru",
     )
 )
+# What may stand beside a date: a weekday, or a short word such as "th" or "de".
+_FILLER = re.compile(r"[a-z]{1,3}|[a-z]+(day|tag|dag|di)|mittwoch|dimanche")
 _NAME_DATE = re.compile(
     r"(?<!\d)(?:((?:19|20|21|22)\d\d)([-_.]?)(\d\d)\2(\d\d)(?:\d{4}|\d{6})?"
     r"|(\d\d?([-_.])\d\d?\6\d{4}))(?!\d)"
@@ -106,6 +108,11 @@ def looks_like_date(text: str) -> bool:
     return bool(_readings(text)) or is_week(text)
 
 
+def header_weight(text: str) -> float:
+    """How surely a cell is a date in a header. A bare number may as well be a count below one."""
+    return looks_like_date(text) * (0.01 if text.isdigit() else 1)
+
+
 @lru_cache(maxsize=2**16)
 def _readings(text: str) -> dict[str, int]:
     """The day under each order that gives one; the key "" holds a day that needs no order."""
@@ -116,6 +123,8 @@ def _readings(text: str) -> dict[str, int]:
     words = re.findall(r"[a-z]+|[0-9]+", fold(text))
     numbers = [word for word in words if word.isdigit()]
     months = [n for word in words for n, month in enumerate(_MONTHS, 1) if month.match(word)]
+    if sum(not word.isdigit() and not _FILLER.fullmatch(word) for word in words) > bool(months):
+        return {}
     options = {}
     if len(numbers) == 2 and months:
         day_text, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
@@ -129,7 +138,7 @@ def _readings(text: str) -> dict[str, int]:
 
 
 def _calendar(year: str, month: str, day: str) -> int | None:
-    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2 or year == "9999":
         return None
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
     try:

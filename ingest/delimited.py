@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import pyarrow as pa
@@ -14,10 +14,11 @@ from .config import Reading
 from .decoding import to_utf8
 from .errors import FileError, LayoutError, cause
 from .table import HEAD_ROWS, Table, Wanted, find_header
-from .text import clean, counted
+from .text import clean, counted, is_remark
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 2**18
+_BLOCK_BYTES = 2**21
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 
 
@@ -26,7 +27,7 @@ def read_delimited(data: bytes, reading: Reading, wanted: Wanted) -> Table:
     data, encoding, guessed = to_utf8(data, reading.encoding)
     if not data[:_HEAD_BYTES].strip():
         raise FileError("It is empty.")
-    if data[:200].lstrip()[:1] in (b"<", b"{"):
+    if re.match(rb'\s*(<[!?]|<html|<table|\[?\s*{\s*")', data[:200], re.IGNORECASE):
         raise LayoutError("It is a web page, XML or JSON, not a table. Save the table as CSV.")
     separator, head, header = _sniff(data[:_HEAD_BYTES], reading.separator, wanted)
     if re.search(re.escape(separator.encode()) + rb' +"', data[:_HEAD_BYTES]):
@@ -91,7 +92,7 @@ def _width(names: list[str], rows: list[list[str]]) -> int:
 def _is_note(cells: list[str]) -> bool:
     """Whether a row of the wrong width is blank or prose, as opposed to a damaged row of data."""
     filled = [cell for cell in map(clean, cells) if cell]
-    if not filled or filled[0].startswith(("#", "*")):
+    if not filled or is_remark(filled[0]):
         return True
     prose = re.match(r"\W*[^\W\d]", filled[0]) is not None
     return prose and not any(re.fullmatch(r"[-+\d.,/: T]+", cell) for cell in filled)
@@ -104,6 +105,8 @@ def _read_body(
     body = pa.py_buffer(data)[ends[-1] if len(ends) == header_lines else len(data) :]
     if not body.size:
         return [pa.chunked_array([], pa.string())] * width, 0
+    if len(data) > limits.ROWS:
+        limits.check_rows(data.count(b"\n"))
     quoted = b'"' in data
     if quoted and data.count(b'"') % 2:
         _check_quotes(data, separator)
@@ -115,26 +118,36 @@ def _read_body(
         notes.append(clean(row.text.replace(separator, "")))
         return "skip"
 
-    names = [str(at) for at in range(width)]
     try:
-        table = arrow_csv.read_csv(
-            body,
-            # A Python handler on Arrow's threads can abort the interpreter as it exits.
-            arrow_csv.ReadOptions(column_names=names, block_size=2**23, use_threads=False),
-            arrow_csv.ParseOptions(
-                delimiter=separator, newlines_in_values=quoted, invalid_row_handler=judge
-            ),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        )
+        try:
+            table = _parse(body, separator, width, quoted, None)
+        except pa.ArrowInvalid:
+            table = _parse(body, separator, width, quoted, judge)
     except pa.ArrowException as error:
         raise _damage(data, header_lines, separator, width, error) from error
     limits.check_rows(table.num_rows)
     return table.columns, sum(map(bool, notes))
+
+
+def _parse(
+    body: pa.Buffer, separator: str, width: int, quoted: bool, judge: Callable[..., str] | None
+) -> pa.Table:
+    """Read rows as text. Threads are for large files, and never run Python code such as `judge`."""
+    names = [str(at) for at in range(width)]
+    threads = judge is None and body.size > _BLOCK_BYTES
+    return arrow_csv.read_csv(
+        body,
+        arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=threads),
+        arrow_csv.ParseOptions(
+            delimiter=separator, newlines_in_values=quoted, invalid_row_handler=judge
+        ),
+        arrow_csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()),
+            null_values=[""],
+            strings_can_be_null=True,
+            check_utf8=False,
+        ),
+    )
 
 
 def _check_quotes(data: bytes, separator: str) -> None:

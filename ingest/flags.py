@@ -76,7 +76,7 @@ def _flag_silences(series: Series, week: int) -> None:
     habit[week:] |= reported[: -3 * week]
     begins[2 * week :] &= habit
     # While nobody has reported, the date is merely not in yet.
-    due = series.status.any(axis=1)[:, None]
+    due = series.status.max(axis=1, keepdims=True) > 0
     begins &= due
     quiet = ~reported
     if series.total is not None:

@@ -87,7 +87,7 @@ class Grid:
             return not pd.Index(self._keys).is_unique
         seen = np.zeros(size, dtype=bool)
         seen[self._keys] = True
-        return np.count_nonzero(seen) < len(self._keys)
+        return int(np.count_nonzero(seen)) < len(self._keys)
 
     def block(
         self,

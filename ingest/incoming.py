@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from metrics.panel import Problem
 from metrics.series import OUTCOMES
 
@@ -16,6 +18,7 @@ from .folder import incoming_files, matches
 from .parsed import Block, Parsed
 from .parsing import parse_file
 from .text import counted
+from .timeline import strays
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +90,23 @@ def read_incoming(folder: Path, config: Config, cache: Cache) -> list[Dropped]:
         for number in {block.source for block in file.blocks}:
             if number and config.source[number - 1].replaces_earlier:
                 replaced[number] = file.name
+    _refuse_strays([file for file in files if file.blocks], config)
     return files
+
+
+def _refuse_strays(files: list[Dropped], config: Config) -> None:
+    """Leave out a file whose few dates are all over a year from those of the other files."""
+    if len(files) < 2:
+        return
+    days = [np.unique(np.concatenate([block.days for block in file.blocks])) for file in files]
+    sizes = np.array([len(own) for own in days])
+    stray = strays(np.concatenate(days), np.ones(sizes.sum(), dtype=int), config.first_day)
+    for at in np.flatnonzero(np.logical_and.reduceat(stray, np.cumsum(sizes) - sizes)):
+        files[at].state = "unreadable"
+        files[at].error = (
+            f"Its date, {dates.to_date(days[at][0])}, is over a year from those of the other "
+            "files, so it is probably mistyped."
+        )
 
 
 def _supersede(file: Dropped, sources: set[int], replaced: dict[int, str]) -> None:

@@ -1,6 +1,7 @@
 """Read a table in the long, wide or list layout into blocks."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from .matching import is_placeless
 from .numbers import read_numbers
 from .parsed import Block
 from .table import Labels, Table, Wanted, among, as_text
-from .text import counted
+from .text import counted, is_remark
 from .timeline import NO_DAY, Timeline
 
 _SPELLINGS = {"hospitalised": ("hospitalised", "hospitalized")}
@@ -29,7 +30,7 @@ def wanted_by(source: Source) -> Wanted:
     counts = [name for count in source.counts.values() for name in count.column]
     named = among(*_PLAIN_NAMES, *source.date, *source.region, *source.keep, *counts)
     if source.layout == "wide":
-        return lambda cell: named(cell) or dates.looks_like_date(cell)
+        return lambda cell: named(cell) or dates.header_weight(cell)
     return named
 
 
@@ -52,7 +53,9 @@ def read_layout(
     return read(table, source, timeline, partial(is_placeless, patterns=rules.unassigned))
 
 
-def _read_long(table: Table, source: Source, timeline: Timeline, placeless: Wanted) -> list[Block]:
+def _read_long(
+    table: Table, source: Source, timeline: Timeline, placeless: Callable[[str], bool]
+) -> list[Block]:
     problems = timeline.into.problems
     when = None if source.date_in_name else table.require(source.date or ("date", "week"))
     regions = _regions(table, source)
@@ -81,7 +84,7 @@ def _read_long(table: Table, source: Source, timeline: Timeline, placeless: Want
 
 
 def _is_prose(text: str) -> bool:
-    return not text or ":" in text or len(text) > 40
+    return not text or is_remark(text)
 
 
 def _counts(table: Table, source: Source, problems: list[Problem]) -> dict[str, Count]:
@@ -123,14 +126,14 @@ def _numbers(table: Table, columns: list[int], source: Source, rows: Booleans) -
     return numbers.values
 
 
-def _read_wide(table: Table, source: Source, timeline: Timeline, placeless: Wanted) -> list[Block]:
+def _read_wide(
+    table: Table, source: Source, timeline: Timeline, placeless: Callable[[str], bool]
+) -> list[Block]:
     problems = timeline.into.problems
     days = timeline.of_header(table)
     columns = np.flatnonzero(days != NO_DAY).tolist()
     if not columns:
         return []
-    if dates.looks_like_date(table.names[0]) and not (source.region or source.only_region):
-        raise LayoutError("The first column should hold the regions, but it is named by a date.")
     regions = _regions(table, source, first=True)
     rows = table.chosen(source.keep, source.drop) & ~_blank(table, columns)
     rows = _mind_copies(table, source, rows, regions.where(placeless), problems)
@@ -153,6 +156,8 @@ def _regions(table: Table, source: Source, *, first: bool = False) -> Labels:
     if first and not source.region and not table.find(("region",)):
         filled = (at for at, column in enumerate(table.columns) if column.null_count < len(column))
         found = [next(filled, 0)]
+        if dates.looks_like_date(table.names[found[0]]):
+            raise LayoutError("The first column must hold the regions, but it is named by a date.")
     else:
         found = table.require(source.region or ("region",))
     prefix = re.compile(f"^{re.escape(source.region_prefix)}", re.IGNORECASE)

@@ -34,7 +34,8 @@ def is_total(label: str, patterns: Names) -> bool:
 class Matcher:
     """Finds the id that a label means: by id, then alias, then loosely by id or name.
 
-    The members of a merge keep ids of their own here; `merged_into` gives their region.
+    The members of a merge keep ids of their own here; `merged_into` gives their region, and
+    `own_members` the regions that are listed among their own members.
     A loose match that fits two regions is no match.
     """
 
@@ -49,6 +50,7 @@ class Matcher:
             for member in members
         ]
         self.merged_into = {member: target for member, target in merges if member != target}
+        self.own_members = {target for member, target in merges if member == target}
         if added := [id_ for id_ in dict.fromkeys(sum(merges, ())) if id_ not in self._exact]:
             self._ids += added
             self._names += added

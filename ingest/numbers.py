@@ -1,6 +1,7 @@
 """Read counts, however their thousands and decimals are marked."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -46,7 +47,7 @@ def read_numbers(
     table: Table, positions: Sequence[int], reading: Reading, rows: Booleans | None = None
 ) -> Numbers:
     """Read columns that share one way of writing numbers. Only `rows` are looked at."""
-    markers = NOT_REPORTED | {clean(marker).casefold() for marker in reading.missing}
+    markers = NOT_REPORTED | set(map(_tidy, reading.missing))
     columns = [table.columns[at] for at in positions]
     if rows is not None and not rows.all():
         columns = [column.filter(rows) for column in columns]
@@ -67,8 +68,11 @@ def read_numbers(
     for marker in reading.missing:
         if re.fullmatch(r"-?\d+", marker):
             values[values == float(marker)] = np.nan
-    if (huge := np.abs(values) > _LARGEST).any():
-        raise fail(int(huge.argmax()), "is too large to be a count.")
+    if (
+        np.fmax.reduce(values, initial=0) > _LARGEST
+        or np.fmin.reduce(values, initial=0) < -_LARGEST
+    ):
+        raise fail(int(np.nanargmax(np.abs(values))), "is too large to be a count.")
     return Numbers(values.reshape(len(columns), -1), empty.reshape(len(columns), -1))
 
 
@@ -112,7 +116,10 @@ def _spelled(
         if not _SPELLINGS[mark or "."].fullmatch(text):
             raise fail(
                 int(np.argmax(codes == at)),
-                "is not a number. If it means not reported, add it to `missing` in dataset.toml.",
+                f'does not fit the decimal mark "{mark}".'
+                if any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+                else "is not a number. If it means not reported, add it to `missing` in "
+                "dataset.toml.",
             )
         if not mark and not text.lstrip("+-").isdigit():
             raise fail(
@@ -125,7 +132,7 @@ def _spelled(
 
 
 def _tidy(cell: str) -> str:
-    text = _SPACES.sub("", clean(cell).casefold().replace("−", "-"))
+    text = _SPACES.sub("", unicodedata.normalize("NFKC", clean(cell)).casefold().replace("−", "-"))
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", text):
         return "-" + text.strip("()-")
     return text

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metrics.panel import Problem
-from metrics.series import Booleans, Floats, Integers
+from metrics.series import Booleans, Floats, Integers, carry_forward
 
 from .incoming import Dropped
 from .parsed import Block
@@ -39,8 +39,9 @@ class Overlay:
 
     def __init__(self, files: list[Dropped], slots: Slots, calendar: Calendar) -> None:
         self._files, self._slots, self._calendar = files, slots, calendar
+        self._wholes = slots.wholes()
         self._changes: dict[str, _Changes] = {}
-        self._repeats: dict[tuple[str, str], Problem] = {}
+        self._remarks: dict[tuple[str, str], Problem] = {}
 
     def layer(self, column: str) -> Layer | None:
         """The cells of a column, or None when no file has it."""
@@ -50,6 +51,8 @@ class Overlay:
         layer = Layer(np.full((self._calendar.length, len(self._slots)), np.nan))
         for file, block in _in_order(given):
             self._paint(layer, file.name, block)
+        for region, members in self._wholes.items():
+            self._prefer_whole(layer.values, column, region, members)
         if zeroed := [block for _, block in given if block.absent_is_zero]:
             self._fill_zeros(layer, zeroed)
         return layer
@@ -108,8 +111,8 @@ class Overlay:
             else "They agree and were counted once."
         )
         message = f"{labels} are one region, repeated for the same dates. {then}"
-        if differ or (name, labels) not in self._repeats:
-            self._repeats[name, labels] = Problem("error" if differ else "warning", name, message)
+        if differ or (name, labels) not in self._remarks:
+            self._remarks[name, labels] = Problem("error" if differ else "warning", name, message)
 
     def _note_changes(
         self, name: str, block: Block, old: Floats, new: Any, axes: tuple[Any, Integers]
@@ -125,6 +128,27 @@ class Overlay:
                 f"{self._calendar.name(axes[0][row])} from {amount(old[row, column])} to "
                 f"{amount(float(new[row, column]))}"
             )
+
+    def _prefer_whole(self, values: Floats, column: str, region: int, members: list[int]) -> None:
+        """Where a merged region is given as a whole, leave it only what its members lack."""
+        given = ~np.isnan(values[:, region])
+        parts = values[:, members]
+        reported = ~np.isnan(parts).all(axis=1)
+        if not given.any() or not reported.any():
+            return
+        if column.startswith("cum_"):
+            values[reported & ~given, region] = 0
+            parts = carry_forward(parts)
+        values[np.ix_(given, np.array(members))] = np.nan_to_num(parts[given])
+        values[given, region] -= np.nansum(parts[given], axis=1)
+        if (rows := np.flatnonzero(given & reported & (values[:, region] != 0))).size:
+            label = self._slots.label(region)
+            message = (
+                f"`{label}` is given as a whole, which replaces the sum of its members' {column} "
+                f"on {counted(rows.size, 'date')} from {self._calendar.name(rows[0])}. To add the "
+                "two instead, list it among its own members in `regions.merge`."
+            )
+            self._remarks[column, label] = Problem("warning", "", message)
 
     def _fill_zeros(self, layer: Layer, blocks: list[Block]) -> None:
         """Within the dates a file covers, a region that no file mentions had none.
@@ -150,7 +174,7 @@ class Overlay:
 
     def problems(self) -> list[Problem]:
         """One row for each file that changed what an earlier one gave."""
-        problems = list(self._repeats.values())
+        problems = list(self._remarks.values())
         for name, changes in self._changes.items():
             if changes.cells:
                 examples = listing(changes.examples, of=changes.cells)

@@ -1,6 +1,6 @@
 """What one file says, before its labels are matched to regions or set against other files."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -90,4 +90,4 @@ class Parsed:
         for own in facts:
             blocks.append(Block(**({"labels": blocks[-1].labels} | own if blocks else own)))
         problems = [Problem(severity, "", message) for severity, message in entry.facts["problems"]]
-        return cls(**entry.facts | {"blocks": blocks, "problems": problems})
+        return replace(cls(**entry.facts), blocks=blocks, problems=problems)

@@ -8,7 +8,6 @@ import numpy as np
 
 from metrics.panel import Problem
 
-from . import dates
 from .config import Config, Source
 from .containers import open_parts
 from .errors import FileError, LayoutError
@@ -70,10 +69,9 @@ def _read_source(
 def _read_part(
     table: Table, name: str, number: int, source: Source, config: Config, into: Parsed
 ) -> list[Block]:
-    first_day = dates.to_day(config.first_date) if config.first_date else None
     trial = Parsed()
     try:
-        timeline = Timeline(source=source, name=name, first_day=first_day, into=trial)
+        timeline = Timeline(source=source, name=name, first_day=config.first_day, into=trial)
         blocks = read_layout(table, source, timeline, config.regions)
     except LayoutError:
         if not number or not is_plain(table):

@@ -19,7 +19,7 @@ from .grid import ALL, total_as_all
 from .matching import is_placeless, is_total
 from .numbers import read_numbers
 from .table import Labels, Table, among
-from .text import counted, label_key, listing
+from .text import counted, is_remark, label_key, listing
 
 _PLAIN_NAMES = ("region", "population", "name", "parent", "parent_name", "age", "sex", "mass")
 
@@ -112,7 +112,7 @@ def _rows(table: Table, config: Config, labels: Collection[str]) -> pd.DataFrame
             rows[name] = column.take(chosen).cells() if column else ""
     if mass := table.require(spec.mass) if spec.mass else table.find(("mass",)):
         rows["mass"] = _sizes(table, mass, config, chosen)
-    prose = rows["population"].isna() & rows["region"].str.contains(r"^[#*]|: |.{50}")
+    prose = rows["population"].isna() & rows["region"].map(is_remark)
     if prose.any():
         table.notes.append(f"{counted(int(prose.sum()), 'line')} of titles or notes skipped.")
     return rows[~prose]

@@ -104,6 +104,9 @@ def _reconcile(
     between = np.arange(anchors[0] + 1, anchors[-1] + 1)
     silent = between[~daily[between]]
     period = np.searchsorted(anchors, silent)
+    # With nothing to explain, a day that daily reports skipped stays not reported.
+    skipped = (unexplained[period] == 0) & daily[anchors[period]]
+    silent, period = silent[~skipped], period[~skipped]
     count[silent] = unexplained[period] / silent_days[period]
     status[silent[np.isnan(total[silent])]] = Status.INTERPOLATED
 

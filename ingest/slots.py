@@ -72,6 +72,26 @@ class Slots:
         """The positions among the spares of those of some kinds."""
         return [at for at, spare in enumerate(self.spares) if spare.kind in kinds]
 
+    def members(self) -> dict[int, list[int]]:
+        """For each merged region's column, the positions of its members among the spares."""
+        members: dict[int, list[int]] = {}
+        for at in self.spares_of(Kind.MEMBER):
+            members.setdefault(self.spares[at].region, []).append(at)
+        return members
+
+    def wholes(self) -> dict[int, list[int]]:
+        """The merged regions whose own id stands for the whole, with their members' columns.
+
+        The id is one more part instead when dataset.toml or a file lists it beside the members.
+        """
+        wholes = {}
+        for region, own in self.members().items():
+            columns = [self.regions + at for at in own]
+            beside = any(region in a and np.isin(columns, a).any() for a in self._of_list.values())
+            if not beside and self.label(region) not in self._places.matcher.own_members:
+                wholes[region] = columns
+        return wholes
+
     def region_of(self) -> Integers:
         """The region that each column counts towards, or -1."""
         return np.array([*range(self.regions), *(spare.region for spare in self.spares)])

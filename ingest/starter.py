@@ -5,6 +5,7 @@ from pathlib import Path
 from .config import CONFIG_FILE
 from .errors import DatasetError, cause
 from .folder import INCOMING
+from .guess import guess_config
 from .text import suggestion
 
 _RECIPES = Path(__file__).resolve().parents[1] / "data" / "recipes"
@@ -21,7 +22,7 @@ def init_dataset(folder: Path, *, recipe: str | None = None, force: bool = False
     A dataset.toml that says something else is replaced only with `force`.
     """
     folder = Path(folder)
-    text, said = _recipe(recipe) if recipe else _guess(folder)
+    text, said = _recipe(recipe) if recipe else guess_config(folder)
     path = folder / CONFIG_FILE
     try:
         if not force and path.exists() and path.read_bytes() != text.encode():
@@ -44,7 +45,3 @@ def _recipe(name: str) -> tuple[str, list[str]]:
         )
     text = (_RECIPES / f"{name}.toml").read_text(encoding="utf-8")
     return text, [f"The recipe `{name}` was used; nothing was guessed."]
-
-
-def _guess(folder: Path) -> tuple[str, list[str]]:
-    return "format = 1\n", ["The plain layout is assumed."]

@@ -33,8 +33,7 @@ def build_strata(
     if not pairs:
         return None
     people = places.strata
-    ages = _bands([age for age, _ in pairs], None if people is None else people["age"], age_key)
-    ages = tuple(sorted(ages, key=lambda age: age_range(age) or (np.inf, np.inf)))
+    ages = _ages([age for age, _ in pairs], None if people is None else people["age"])
     sexes = _bands([sex for _, sex in pairs], None if people is None else people["sex"], sex_key)
     scheme = _Scheme(ages, sexes)
     counts = {}
@@ -51,6 +50,14 @@ def build_strata(
         problems.append(Problem("warning", "", message))
     population = None if people is None else scheme.population(people, slots.regions)
     return Strata(ages=ages, sexes=sexes, counts=counts, population=population) if counts else None
+
+
+def _ages(counted: list[str], people: Iterable[str] | None) -> tuple[str, ...]:
+    """The population's bands in order of age, or the counts' if those are made up of them."""
+    theirs, own = _bands(counted, people, age_key), _bands(counted, None, age_key)
+    coarser = any(find_age(age, theirs) < 0 and age_range(age) for age in own)
+    bands = own if coarser and all(find_age(age, own) >= 0 for age in theirs) else theirs
+    return tuple(sorted(bands, key=lambda age: age_range(age) or (np.inf, np.inf)))
 
 
 def _bands(
@@ -138,7 +145,7 @@ def _new_counts(
         cells, numbers, totals = _gather(so_far, scheme)
         for number in np.unique(numbers):
             own = numbers == number
-            total = np.bincount(cells[own], totals[own], size)
+            total = np.bincount(cells[own], totals[own], size).astype(float)
             total[np.bincount(cells[own], minlength=size) == 0] = np.nan
             count = running.of_totals(total.reshape(length, -1)).count.ravel()
             given = np.flatnonzero((np.abs(count) > 0) & ~daily)

@@ -16,8 +16,8 @@ from .errors import FileError, LayoutError
 from .text import clean, column_key, label_key, listing, suggestion
 
 Positions = NDArray[np.integer]
-# Tells whether a cell is one of the column names being looked for.
-Wanted = Callable[[str], bool]
+# How surely a cell is one of the column names being looked for, from 0 to 1.
+Wanted = Callable[[str], float]
 
 HEAD_ROWS = 100
 
@@ -78,6 +78,7 @@ class Table:
 
     def _position(self, name: str) -> int | None:
         found = [at for at, own in enumerate(self.names) if own == name]
+        found = found or [at for at, own in enumerate(self.names) if own.lower() == name.lower()]
         key = column_key(name)
         found = found or [at for at, own in enumerate(self._keys) if key and own == key]
         if any(not self.columns[at].equals(self.columns[found[0]]) for at in found[1:]):
@@ -141,13 +142,13 @@ def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
         raise FileError(f"A column of type {column.type} cannot be read as text.") from error
 
 
-def among(*names: str) -> Wanted:
+def among(*names: str) -> Callable[[str], bool]:
     """A test for any spelling of these column names."""
     keys = {column_key(part) for name in names for part in (name, *name.split(" + "))} - {""}
     return lambda cell: column_key(cell) in keys
 
 
-def find_header(rows: Sequence[Sequence[str]], wanted: Wanted) -> tuple[int, int]:
+def find_header(rows: Sequence[Sequence[str]], wanted: Wanted) -> tuple[int, float]:
     """Which of the first rows holds the column names, and how many wanted names it has.
 
     Where no row has any, it is the first row about as full as the fullest.

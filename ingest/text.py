@@ -41,7 +41,7 @@ def fold(text: str) -> str:
 
 def column_key(name: str) -> str:
     """What two spellings of one column name share: `Cum Cases`, `cum_cases`, `cumCases`."""
-    return fold(name).replace(" ", "")
+    return fold(name.replace("%", "percent")).replace(" ", "")
 
 
 def label_key(label: str) -> str:
@@ -51,11 +51,22 @@ def label_key(label: str) -> str:
     return "-" * (label[:1] == "-") + fold(label)
 
 
+def is_remark(text: str) -> bool:
+    """Whether a row's first cell opens a comment or a note such as `Source: the ministry`."""
+    return re.match(r"[#*]|```|[^\W\d][^:]*(?<!\d):(\s|$)", text) is not None
+
+
 def suggestion(text: str, choices: Iterable[str]) -> str:
     """A sentence offering the nearest of `choices`, or nothing when none is near."""
     by_key = {fold(choice): choice for choice in choices}
-    near = difflib.get_close_matches(fold(text), by_key, n=1, cutoff=0.6)
-    return f" Did you mean `{by_key[near[0]]}`?" if near else ""
+    key = fold(text)
+    near = difflib.get_close_matches(key, by_key, n=20, cutoff=0.6)
+
+    def likeness(other: str) -> tuple[float, int]:
+        same_start = sum(other[:size] == key[:size] for size in range(len(key)))
+        return difflib.SequenceMatcher(None, other, key).ratio(), same_start
+
+    return f" Did you mean `{by_key[max(near, key=likeness)]}`?" if near else ""
 
 
 def listing(items: Sequence[str], most: int = 5, *, of: int | None = None) -> str:

@@ -16,7 +16,7 @@ from .errors import FileError, LayoutError, Severity
 from .numbers import NOT_REPORTED
 from .parsed import Parsed
 from .table import Positions, Table
-from .text import TOTAL_WORDS, column_key, counted, fold, listing
+from .text import TOTAL_WORDS, column_key, counted, fold, is_remark, listing
 
 NO_DAY = np.iinfo(np.int32).min
 # A few dates this far from all others in their file are taken for typing mistakes.
@@ -118,6 +118,8 @@ class Timeline:
         markers = NOT_REPORTED | {marker.casefold() for marker in self.source.missing}
         if column_key(text) == column_key(header) or fold(text) in TOTAL_WORDS:
             self._note("info", f"A repeated header or row of totals was skipped: {line}.")
+        elif is_remark(text) and text.casefold() not in markers:
+            self._note("info", f"A note was skipped: {line}.")
         elif not text or text.casefold() in markers:
             self._note(
                 "warning", f"Left out for having no date: {counted(rows, 'row')}, from {line}."
@@ -152,20 +154,21 @@ class Timeline:
         leave_out(future, "error", "as in the future")
         if (days != NO_DAY).any():
             why = "as over a year from the file's other dates, so probably mistyped"
-            leave_out(self._strays(days, rows), "error", why)
+            leave_out(strays(days, rows, self.first_day), "error", why)
         return days
-
-    def _strays(self, days: Positions, rows: Positions) -> Booleans:
-        distinct = np.unique(days[days != NO_DAY])
-        runs = np.split(distinct, np.flatnonzero(np.diff(distinct) > _STRAY_GAP) + 1)
-        members = [(days >= run[0]) & (days <= run[-1]) for run in runs]
-        largest = max(rows[member].sum() for member in members)
-        strays = np.zeros(len(days), dtype=bool)
-        for run, member in zip(runs, members, strict=True):
-            meant = run[0] == self.first_day
-            if len(run) <= _STRAY_DATES and not meant:
-                strays |= member & (rows[member].sum() <= _STRAY_SHARE * largest)
-        return strays
 
     def _note(self, severity: Severity, message: str) -> None:
         self.into.problems.append(Problem(severity, "", message))
+
+
+def strays(days: Positions, weights: Positions, first_day: int | None) -> Booleans:
+    """Which of `days` are few and far from all the others. `first_day` is known to be meant."""
+    distinct = np.unique(days[days != NO_DAY])
+    runs = np.split(distinct, np.flatnonzero(np.diff(distinct) > _STRAY_GAP) + 1)
+    members = [(days >= run[0]) & (days <= run[-1]) for run in runs]
+    largest = max(weights[member].sum() for member in members)
+    found = np.zeros(len(days), dtype=bool)
+    for run, member in zip(runs, members, strict=True):
+        if len(run) <= _STRAY_DATES and run[0] != first_day:
+            found |= member & (weights[member].sum() <= _STRAY_SHARE * largest)
+    return found
