@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import permutations
 
-from .grid import ALL
 from .numbers import NOT_REPORTED
-from .text import fold
+from .text import TOTAL_WORDS, fold
+
+ALL = "all"
 
 _UNKNOWN = {"", "unknown", "unk", "missing", "unbekannt", "inconnu", "desconocido", "onbekend"}
 _SEXES = {
@@ -14,6 +16,11 @@ _SEXES = {
     "f": "female females woman women weiblich w femmina femmine femme femmes mujer mujeres",
 }
 _SEX_OF = {word: sex for sex, words in _SEXES.items() for word in words.split()}
+
+
+def total_as_all(label: str) -> str:
+    """One spelling for the age or sex that stands for everyone."""
+    return ALL if fold(label) in TOTAL_WORDS else label
 
 
 def is_unknown(label: str) -> bool:
@@ -62,6 +69,15 @@ def find_sex(label: str, sexes: Sequence[str]) -> int:
     """The position of this sex, or -1."""
     keys = [sex_key(sex) for sex in sexes]
     return keys.index(sex_key(label)) if sex_key(label) in keys else -1
+
+
+def overlapping_ages(labels: Sequence[str]) -> tuple[str, str] | None:
+    """Two bands of which one holds the other, such as `60+` beside `60-64`."""
+    bands = {band: label for label in labels if (band := age_range(label))}
+    for one, other in permutations(bands, 2):
+        if one[0] <= other[0] and other[1] <= one[1] and other[0] < other[1]:
+            return bands[one], bands[other]
+    return None
 
 
 def can_be_added(one: Sequence[str], other: Sequence[str]) -> bool:

@@ -74,7 +74,9 @@ class Boundaries:
                 )
         return None
 
-    def match(self, find: Callable[[str], str | None]) -> tuple[list[str], Assignment]:
+    def match(
+        self, find: Callable[[str], str | None], regions: int
+    ) -> tuple[list[str], Assignment]:
         """The property that names most regions, and the region of each feature.
 
         Between equals, such as a code and a row number that both run from 1 to 16, it is the one
@@ -85,7 +87,8 @@ class Boundaries:
         tried = {name: [find(v) for v in values] for name, values in self.properties.items()}
         reach = {name: len(set(found) - {None}) for name, found in tried.items()}
         rivals = [name for name in tried if reach[name] == max(reach.values()) > 0]
-        if not rivals:
+        # A few matches among many come by chance, as from a column of sizes.
+        if not rivals or 4 * reach[rivals[0]] < min(regions, len(tried[rivals[0]])):
             return [], []
 
         def merit(name: str) -> tuple[int, bool, int]:

@@ -13,13 +13,13 @@ from metrics.panel import Problem
 from metrics.series import Booleans, Floats
 
 from . import limits
+from .bands import ALL, overlapping_ages, total_as_all
 from .config import Source
 from .dates import to_date
-from .parsed import Block
+from .errors import FileError
+from .parsed import Block, shared_labels
 from .table import Labels, Positions, Table
-from .text import TOTAL_WORDS, amount, counted, fold
-
-ALL = "all"
+from .text import amount, counted
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +62,7 @@ class Grid:
             source=source,
             rows=rows,
             days=np.flatnonzero(present) + first,
-            labels=regions.texts,
+            labels=shared_labels("\n".join(regions.texts)),
             cells=(starts[days - first].reshape(copies, -1) + regions.codes).ravel(),
             strata=strata,
             groups=None if groups is None else np.tile(groups, copies),
@@ -211,14 +211,14 @@ def _strata(
         return [], None
     whole = Labels([ALL], np.zeros(len(table), dtype=np.int32))
     age, sex = ((labels or whole).map(total_as_all).take(rows) for labels in found)
+    if source.on_repeats != "sum" and (nested := overlapping_ages(age.texts)):
+        raise FileError(
+            f"The ages `{nested[0]}` and `{nested[1]}` overlap, so adding them up would count "
+            "people twice. Leave one out with `drop` in dataset.toml."
+        )
     groups, pairs = pd.factorize(age.codes.astype(np.int64) * len(sex.texts) + sex.codes)
     strata = [[age.texts[p // len(sex.texts)], sex.texts[p % len(sex.texts)]] for p in pairs]
     return strata, groups.astype(np.min_scalar_type(len(strata)))
-
-
-def total_as_all(label: str) -> str:
-    """One spelling for the age or sex that stands for everyone."""
-    return ALL if fold(label) in TOTAL_WORDS else label
 
 
 def _compact(values: Floats) -> NDArray[np.floating]:

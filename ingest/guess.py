@@ -12,9 +12,10 @@ from .config import BoundaryFile, Reading
 from .containers import is_document, read_table
 from .errors import DatasetError, FileError
 from .folder import BOUNDARY_KINDS, INCOMING, beside_incoming, find_file, incoming_files
-from .guess_source import Section, SourceGuess
+from .guess_source import SourceGuess
 from .layouts import is_plain
 from .population import best_column
+from .section import Section
 from .table import Table
 from .text import label_key
 from .vocabulary import outcome_of, suggests

@@ -1,9 +1,7 @@
 """Guess the [[source]] for one kind of file from a few samples of it."""
 
-import json
 import re
 from collections import Counter
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -14,30 +12,10 @@ from . import dates
 from .config import Reading
 from .errors import FileError
 from .numbers import read_numbers
+from .section import Section
 from .table import Table
 from .text import column_key, label_key, listing
 from .vocabulary import outcome_of, suggests
-
-
-@dataclass
-class Section:
-    """A table of dataset.toml, each key under the sentence that explains it."""
-
-    header: str
-    about: str = ""
-    lines: list[str] = field(default_factory=list)
-    said: list[str] = field(default_factory=list)
-
-    def set(self, key: str, value: object, why: str = "", *, sure: bool = True) -> None:
-        """Add a key. One that is not `sure` is left as a comment for the analyst to decide."""
-        if why:
-            self.lines.append(f"# {why}")
-            self.said.append(self.about + why)
-        self.lines.append(f"{'' if sure else '# '}{key} = {json.dumps(value, ensure_ascii=False)}")
-
-    def text(self) -> str:
-        """The section as TOML, or nothing if it has no key."""
-        return "\n".join(["", self.header, *self.lines, ""]) if self.lines else ""
 
 
 class SourceGuess:
@@ -90,9 +68,9 @@ class SourceGuess:
             self._source.set("date", names[at], f"The date is in `{names[at]}`{also}.")
             self._order(self._texts(at))
             return [at]
-        weeks = [name for name in names if re.search("week|woche|semaine", name.casefold())]
-        years = [name for name in names if re.search("year|jahr|annee", name.casefold())]
-        spellings = ["year + month + day", *(f"{y} + {w}" for y in years for w in weeks if y != w)]
+        weeks = [name for name in names if suggests(name, "week")]
+        years = [name for name in names if suggests(name, "year") and name not in weeks]
+        spellings = ["year + month + day", *(f"{y} + {w}" for y in years for w in weeks)]
         for spelling in spellings + weeks:
             if found := self._table.find((spelling,)):
                 self._source.set("date", spelling, f"The date is in `{spelling}`.")
@@ -117,8 +95,13 @@ class SourceGuess:
     def _find_region(self, known: list[set[str]], taken: list[int]) -> int | None:
         names = self._table.names
         scores = {}
+        # Over several dates a region comes back, as a row's own number does not.
+        days = len(self._texts(taken[0])) if len(taken) == 1 else 1
+        most = len(self._table) / (2 if days > 3 else 1)
         for at, name in enumerate(names):
             if at in taken or outcome_of(name) or not (texts := self._texts(at)):
+                continue
+            if len(texts) > most and column_key(name) != "region":
                 continue
             lettered = Counter(m[1] for t in texts if (m := re.fullmatch(r"([A-Za-z]+)\d+", t)))
             named = suggests(name, "region")
@@ -129,11 +112,13 @@ class SourceGuess:
                 shared *= shared * 2 >= len(keys)
                 if shared or named or wordy:
                     plain = column_key(name) == "region"
-                    scores[at, prefix] = (plain, shared, named, len(keys), not prefix)
+                    scores[at, prefix] = (shared, named, len(keys), plain, not prefix)
         if not scores:
             self._source.set("only_region", "all", "No region was found, so there is just one.")
             return None
         at, self._prefix = max(scores, key=scores.__getitem__)
+        if plain_region := self._table.find(("region",)):
+            self.departs_from_plain |= len(self._texts(at)) > len(self._texts(plain_region[0]))
         if names[at]:
             self._source.set("region", names[at], f"The region is in `{names[at]}`.")
         if self._prefix:
@@ -165,15 +150,19 @@ class SourceGuess:
         keys = pd.concat([self._keys(name, table, when) for name, table in self._tables])
         strata = []
         for role in ("age", "sex"):
-            if found := [at for at, name in enumerate(names) if suggests(name, role)]:
+            if found := [at for at in self._labelling(role) if at != self._region]:
+                found = self._table.find((role,)) or found
                 self._source.set(role, names[found[0]], f"The {role} is in `{names[found[0]]}`.")
                 strata.append(found[0])
+                self.departs_from_plain |= not self._table.find((role,))
         own = self._keys(self._name, self._table, when)
         own = own.assign(**{str(at): self._table.labels([at]).codes for at in strata})
         repeated = own[own["region"] != ""].duplicated().mean() > 0.02
         free = [at for at in range(len(names)) if at not in (*when, *strata, self._region)]
         columns = {at: values for at in free if (values := self._column(at)) is not None}
         named = {at: outcome for at in columns if (outcome := outcome_of(names[at]))}
+        if columns and not named and self._by_indicator(free, columns, keys):
+            return
         if columns and not named and not repeated:
             named = {next(iter(columns)): outcome_of(self._name) or "cases"}
         for outcome in dict.fromkeys(named.values()):
@@ -186,12 +175,44 @@ class SourceGuess:
             self._source.set("keep.status", ["confirmed"], why, sure=False)
         else:
             self._repeats(repeated)
+            if all(np.nanmin(columns[at]) > 0 for at in named) and self._has_gaps(own):
+                why = "No count is 0 and some rows are absent. If no row means none, say so."
+                self._source.set("absent_is_zero", True, why, sure=False)
         if when and own["day"].nunique() > 7:
             why = "If each file is a full release, let it replace the earlier ones."
             self._source.set("replaces_earlier", True, why, sure=False)
         if named:
             sums = pd.Series(np.nan_to_num(columns[next(iter(named))]))
             self._find_total(sums.groupby(keys["region"].to_numpy()).sum())
+
+    def _labelling(self, role: str) -> list[int]:
+        """The columns named like an age or sex, other than counts such as `cases_age_65`."""
+        names = enumerate(self._table.names)
+        return [at for at, name in names if suggests(name, role) and not outcome_of(name)]
+
+    def _by_indicator(
+        self, free: list[int], columns: dict[int, Floats], keys: pd.DataFrame
+    ) -> bool:
+        """Read a table in which one column names the outcome and another holds its value."""
+        names = self._table.names
+        values = [at for at in columns if suggests(names[at], "value")]
+        kinds = [at for at in free if suggests(names[at], "indicator") and at not in columns]
+        if not values or not kinds:
+            return False
+        kind, value = names[kinds[0]], names[values[0]]
+        cells = np.concatenate([table.labels(kinds[:1]).cells() for _, table in self._tables])
+        labels = [text for text in self._texts(kinds[0]) if not suggests(text, "derived")]
+        chosen = {outcome: label for label in labels[::-1] if (outcome := outcome_of(label))}
+        for outcome, label in chosen.items():
+            own = np.where(cells == label, columns[values[0]], np.nan)
+            column = _kind(outcome, label, own, keys)
+            why = f"`{value}` holds `{column}` in the rows whose `{kind}` is `{label}`."
+            self._counts.set(column, {"column": value, "keep": {kind: label}}, why)
+        return bool(chosen)
+
+    @staticmethod
+    def _has_gaps(keys: pd.DataFrame) -> bool:
+        return len(keys) < keys.nunique().prod()
 
     @staticmethod
     def _is_list(columns: dict[int, Floats], named: dict[int, str]) -> bool:
@@ -223,11 +244,7 @@ class SourceGuess:
         """Choose among an outcome's columns the plainly named one, or else the largest."""
         names = self._table.names
         at = max(rivals, key=lambda at: (column_key(names[at]) == outcome, np.nansum(rivals[at])))
-        sums = keys.assign(value=rivals[at]).groupby(["region", "day"])["value"].sum(min_count=1)
-        steps = sums.groupby("region").diff().dropna().to_numpy()
-        told = np.count_nonzero(steps) >= 5
-        cumulative = _rises(steps) if told else suggests(names[at], "cumulative")
-        column = f"cum_{outcome}" if cumulative and outcome in FLOWS else outcome
+        column = _kind(outcome, names[at], rivals[at], keys)
         kind = "so far" if column != outcome else "on each date"
         others = listing([f"`{names[other]}`" for other in rivals if other != at], 3)
         also = f" (rather than {others})" if others else ""
@@ -257,3 +274,11 @@ def _rises(steps: Floats) -> bool:
     """Whether changes from date to date are those of a running total."""
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(rises and falls <= 0.1 * (rises + falls))
+
+
+def _kind(outcome: str, name: str, values: Floats, keys: pd.DataFrame) -> str:
+    """The outcome, with `cum_` if its numbers keep rising or, failing those, its name says so."""
+    sums = keys.assign(value=values).groupby(["region", "day"])["value"].sum(min_count=1)
+    steps = sums.groupby("region").diff().dropna().to_numpy()
+    cumulative = _rises(steps) if np.count_nonzero(steps) >= 5 else suggests(name, "cumulative")
+    return f"cum_{outcome}" if cumulative and outcome in FLOWS else outcome

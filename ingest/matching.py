@@ -2,33 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 from .config import Names, RegionRules
 from .decoding import CODE_PAGES, OTHER_PAGES
-from .text import TOTAL_WORDS, label_key, listing, suggestion
+from .text import TOTAL_WORDS, label_key, listing, one_of, suggestion
 
 _NO_REGION = frozenset({"", "unassigned", "unknown", "not assigned"})
 
 
-def _fits(label: str, patterns: Names) -> bool:
-    return any(
-        fnmatchcase(label.casefold(), pattern.casefold())
-        if set(pattern) & set("*?[")
-        else label_key(label) == label_key(pattern)
-        for pattern in patterns
-    )
-
-
 def is_placeless(label: str, patterns: Names) -> bool:
     """Whether a label stands for counts that have no region."""
-    return label.casefold() in _NO_REGION or _fits(label, patterns)
+    return label.casefold() in _NO_REGION or one_of(patterns)(label)
 
 
 def is_total(label: str, patterns: Names) -> bool:
     """Whether a label stands for all regions together."""
-    return label.casefold().rstrip(":") in TOTAL_WORDS or _fits(label, patterns)
+    return label.casefold().rstrip(":") in TOTAL_WORDS or one_of(patterns)(label)
 
 
 class Matcher:

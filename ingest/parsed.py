@@ -1,6 +1,7 @@
 """What one file says, before its labels are matched to regions or set against other files."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,27 +68,33 @@ class Parsed:
     refusal: str = ""
 
     def to_entry(self, stamp: str) -> Entry:
-        """The form in which it is cached. Blocks that share their labels store them once."""
+        """The form in which it is cached. Blocks that have the same labels store them once."""
         arrays: Arrays = {}
         blocks: list[dict[str, Any]] = []
+        lists: dict[str, int] = {}
         for number, block in enumerate(self.blocks):
-            own = {entry.name: getattr(block, entry.name) for entry in fields(block)}
+            own = vars(block) | {"labels": lists.setdefault("\n".join(block.labels), len(lists))}
             arrays |= {f"{number}.{k}": v for k, v in own.items() if isinstance(v, np.ndarray)}
             blocks.append({k: v for k, v in own.items() if not isinstance(v, np.ndarray)})
-            if number and block.labels is self.blocks[number - 1].labels:
-                del blocks[-1]["labels"]
         problems = [(problem.severity, problem.message) for problem in self.problems]
-        return Entry(stamp, vars(self) | {"blocks": blocks, "problems": problems}, arrays)
+        facts = {"blocks": blocks, "problems": problems, "labels": list(lists)}
+        return Entry(stamp, vars(self) | facts, arrays)
 
     @classmethod
     def from_entry(cls, entry: Entry) -> "Parsed":
         """The reverse of `to_entry`."""
-        facts = [dict(block) for block in entry.facts["blocks"]]
+        facts = dict(entry.facts)
+        lists = [shared_labels(text) for text in facts.pop("labels")]
+        blocks = [block | {"labels": lists[block["labels"]]} for block in facts["blocks"]]
         for name, array in entry.arrays.items():
             number, key = name.split(".")
-            facts[int(number)][key] = array
-        blocks: list[Block] = []
-        for own in facts:
-            blocks.append(Block(**({"labels": blocks[-1].labels} | own if blocks else own)))
-        problems = [Problem(severity, "", message) for severity, message in entry.facts["problems"]]
-        return replace(cls(**entry.facts), blocks=blocks, problems=problems)
+            blocks[int(number)][key] = array
+        facts["blocks"] = [Block(**block) for block in blocks]
+        facts["problems"] = [Problem(severity, "", text) for severity, text in facts["problems"]]
+        return cls(**facts)
+
+
+@lru_cache(maxsize=8)
+def shared_labels(lines: str) -> list[str]:
+    """One list for all the files that have these labels, as a thousand daily files may."""
+    return lines.split("\n")

@@ -44,7 +44,9 @@ def settle_places(folder: Path, config: Config, blocks: list[Block], cache: Cach
         if boundaries:
             roster, matched = _from_boundaries(roster, boundaries, rules, blocks)
     matcher = _matcher(roster, rules)
-    values, found = matched or (boundaries.match(matcher.find) if boundaries else ([], []))
+    values, found = matched or (
+        boundaries.match(matcher.find, len(roster.regions)) if boundaries else ([], [])
+    )
     if boundaries and found:
         _describe(roster.regions, boundaries, found)
         matcher = _matcher(roster, rules)
@@ -118,7 +120,7 @@ def _from_boundaries(
     counted: Roster, boundaries: Boundaries, rules: RegionRules, blocks: list[Block]
 ) -> tuple[Roster, tuple[list[str], Assignment]]:
     """The regions that have both a shape and counts, or every shape if no row means zero."""
-    values, found = boundaries.match(_matcher(counted, rules).find)
+    values, found = boundaries.match(_matcher(counted, rules).find, len(counted.regions))
     if not any(found):
         return counted, (values, found)
     if any(block.absent_is_zero for block in blocks):

@@ -11,11 +11,11 @@ from metrics.panel import Problem
 from metrics.series import Booleans, Floats
 
 from . import limits
+from .bands import ALL, total_as_all
 from .config import Config
 from .containers import read_table
 from .errors import FileError, essential
 from .folder import find_file
-from .grid import ALL, total_as_all
 from .matching import is_placeless, is_total
 from .numbers import read_numbers
 from .table import Labels, Table, among

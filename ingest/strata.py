@@ -1,6 +1,7 @@
 """Counts and population by age and sex, in the bands of the population file."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,7 @@ from metrics.panel import Problem, Strata
 from metrics.series import Floats, Integers, Series
 
 from . import running
-from .bands import age_key, age_range, find_age, find_sex, is_unknown, sex_key
-from .grid import ALL
+from .bands import ALL, age_key, age_range, find_age, find_sex, is_unknown, sex_key
 from .places import Places
 from .slots import Slots
 from .strata_rows import Piece
@@ -45,11 +45,30 @@ def build_strata(
             if unknown := frame["count"][(frame["age"] < 0) | (frame["sex"] < 0)].sum():
                 message = f"{amount(unknown)} {outcome} have no known age or sex."
                 problems.append(Problem("info", "", message))
+    problems += dict.fromkeys(p for own in pieces.values() for p in _hidden_totals(own))
     if strays := scheme.strays(pairs):
         message = f"These ages or sexes fit no group of the population and are unknown: {strays}."
         problems.append(Problem("warning", "", message))
     population = None if people is None else scheme.population(people, slots.regions)
     return Strata(ages=ages, sexes=sexes, counts=counts, population=population) if counts else None
+
+
+def _hidden_totals(pieces: list[Piece]) -> Iterator[Problem]:
+    """An age or sex with the sum of two or more others is a total under another name."""
+    sums: list[Counter[str]] = [Counter(), Counter()]
+    for piece in pieces:
+        for pair, size in zip(piece.strata, np.bincount(piece.groups, piece.parts), strict=False):
+            for split, label in zip(sums, pair, strict=True):
+                split[label] += size
+    for split in sums:
+        for label, size in split.most_common(1):
+            known = [other for other in +split if not is_unknown(other)]
+            if len(known) > 2 and size >= 100 and 0.5 <= size / split.total() < 0.505:
+                message = (
+                    f"The age or sex `{label}` is about the sum of the others. If it is their "
+                    "total, everything is counted twice: leave it out with `drop` in dataset.toml."
+                )
+                yield Problem("warning", "", message)
 
 
 def _ages(counted: list[str], people: Iterable[str] | None) -> tuple[str, ...]:

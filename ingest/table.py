@@ -13,7 +13,7 @@ from metrics.series import Booleans
 
 from .config import Filter, Names
 from .errors import FileError, LayoutError
-from .text import clean, column_key, label_key, listing, suggestion
+from .text import clean, column_key, listing, one_of, suggestion
 
 Positions = NDArray[np.integer]
 # How surely a cell is one of the column names being looked for, from 0 to 1.
@@ -124,9 +124,7 @@ class Table:
         rows = np.ones(len(self), dtype=bool)
         for filters, wanted in ((keep, True), (drop, False)):
             for name, values in filters.items():
-                keys = {label_key(value) for value in values}
-                column = self.labels(self.require((name,))).map(label_key)
-                rows &= column.where(keys.__contains__) == wanted
+                rows &= self.labels(self.require((name,))).where(one_of(values)) == wanted
         return rows
 
     def fail(self, row: int, message: str) -> FileError:

@@ -3,7 +3,9 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from fnmatch import fnmatchcase
+from functools import lru_cache
 
 # Letters that Unicode does not decompose into a base letter and an accent.
 _LETTERS = str.maketrans(
@@ -49,6 +51,19 @@ def label_key(label: str) -> str:
     if number := _WHOLE_NUMBER.fullmatch(label):
         return number[1]
     return "-" * (label[:1] == "-") + fold(label)
+
+
+@lru_cache(maxsize=64)
+def one_of(values: tuple[str, ...]) -> Callable[[str], bool]:
+    """A loose test for a label being one of `values`, in which * ? and [] are wildcards."""
+    patterns = [value.casefold() for value in values if set(value) & set("*?[")]
+    keys = {label_key(value) for value in values if value.casefold() not in patterns}
+
+    def test(label: str) -> bool:
+        spellings = (label.casefold(), label_key(label))
+        return spellings[1] in keys or any(fnmatchcase(s, p) for p in patterns for s in spellings)
+
+    return test if values else lambda _: False
 
 
 def is_remark(text: str) -> bool:

@@ -16,9 +16,13 @@ _OUTCOMES = {
 }
 _ROLES = {
     "date": r"date|\bdata\b|datum|\bday\b|\bjour\b|fecha|week|semaine|woche",
+    "week": r"week\b|woche\b|semaine",
+    "year": r"year|jahr|annee",
+    "indicator": r"indicator|metric|measure|variable|outcome|type",
+    "value": r"value|count\b|number|\bn\b|anzahl|wert",
     "region": r"region|area|count(y|ry)|state|provin|district|kreis|\bdep|fips|nuts|\bcod|\bid\b"
     r"|munici|commun|gemeente|canton|location|geo|zone|powiat|teryt",
-    "age": r"\bage|alter|\beta\b|edad|wiek|leeftijd",
+    "age": r"\bage(?!n)|alter(?!n)|\beta\b|edad|wiek|leeftijd",
     "sex": r"\bsex|gender|geschlecht|sesso|plec|geslacht",
     "population": r"popul|popol|\bpop\b|einwohner|bevolk|ludnosc|inhabit|habitant|poblac|resident",
     "name": r"name|\bnom|denominaz|nazwa|naam",
