@@ -73,7 +73,14 @@ def _dates(old: Panel, new: Panel) -> Iterator[str]:
         dates = np.setdiff1d(ours.dates, theirs.dates)
         for run in (dates[dates < theirs.dates[0]], dates[dates >= theirs.dates[0]]):
             if len(run):
-                yield f"{verb} {_counted(len(run), unit)}: {_span(run)}."
+                yield f"{verb} {_counted(len(run), unit)}: {_span(run)}{_silent(ours, run)}."
+
+
+def _silent(panel: Panel, dates: np.ndarray) -> str:
+    """A file dated long after the others adds every date between, with nothing in them."""
+    rows = np.searchsorted(panel.dates, dates)
+    heard = np.any([series.status[rows].any(axis=1) for series in panel.series.values()], axis=0)
+    return "" if heard.all() else f", {np.count_nonzero(~heard):,} of them with no report"
 
 
 def _members(kind: str, old: Sequence[str], new: Sequence[str]) -> Iterator[str]:

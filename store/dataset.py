@@ -117,9 +117,9 @@ class Dataset:
         found = self._open.get(id)
         if found and found.intact():
             return found
-        if found:
+        # Results may have come from a damaged map, or be of a version that readers are leaving.
+        if self._open.pop(id, None) or id == self._record().version:
             self._results.forget()
-            del self._open[id]
         panel, maps = self._history.open(manifest)
         found = Version(version_info(manifest), panel, maps, self._results, self.fits)
         self._open[id] = found
@@ -147,7 +147,8 @@ class Dataset:
         return again or status.code != code_version() or not self.reflects(inputs)
 
     def _attempt(self, inputs: Snapshot, accept: bool) -> None:
-        if status := attempt(self.folder, self.state, inputs, self.version, accept=accept):
+        before = self._record()
+        if status := attempt(self.folder, self.state, inputs, before, self.version, accept=accept):
             write_status(self._status_file, status)
             self._recorded = (None, status)
             # Only now, because until the status is written readers are on the version before.

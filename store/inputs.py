@@ -55,8 +55,8 @@ class Settling:
         """Take a snapshot. Only the first trusts file times: a share's clock may not be ours."""
         now, found = time.monotonic(), snapshot(self._folder)
         if self._seen is None:
-            for path, (_, _, changed) in found.files.items():
-                self._changed[path] = now - max(time.time() - changed / 1e9, 0)
+            for path, (_, *times) in found.files.items():
+                self._changed[path] = now - max(time.time() - max(times) / 1e9, 0)
         elif found.digest != self._seen.digest:
             for path in found.files.keys() | self._seen.files.keys():
                 if found.files.get(path) != self._seen.files.get(path):

@@ -17,11 +17,19 @@ from .inputs import Snapshot, snapshot, stops_mid_line
 from .status import DatasetStatus
 from .version import Version
 
+_CUT = "Its last line has no line break. If its copy was cut short, the last number is wrong."
+
 log = logging.getLogger("epiratio")
 
 
 def attempt(
-    folder: Path, state: Path, inputs: Snapshot, opener: Callable[[str], Version], *, accept: bool
+    folder: Path,
+    state: Path,
+    inputs: Snapshot,
+    before: DatasetStatus,
+    opener: Callable[[str], Version],
+    *,
+    accept: bool,
 ) -> DatasetStatus | None:
     """Read the folder and publish it if it is fit. None means that a file changed meanwhile."""
     history = History(state)
@@ -38,7 +46,7 @@ def attempt(
     )
     if isinstance(loaded, DatasetError):
         return replace(status, problems=loaded.problems, failure=str(loaded))
-    problems = (*loaded.panel.problems, *_perhaps_cut(folder, loaded.files))
+    problems = (*loaded.panel.problems, *_perhaps_cut(folder, loaded.files, before))
     loaded = Loaded(replace(loaded.panel, problems=problems), loaded.files)
     status = replace(status, problems=problems, files=loaded.files)
     comparison = _compare(status.version, opener, loaded)
@@ -59,14 +67,15 @@ def _load(folder: Path, state: Path) -> Loaded | DatasetError:
         return error
 
 
-def _perhaps_cut(folder: Path, files: Sequence[FileReport]) -> list[Problem]:
+def _perhaps_cut(folder: Path, files: Sequence[FileReport], before: DatasetStatus) -> list[Problem]:
     """Doubt a file that stops mid-line where most do not. Some publishers end every file so."""
-    read = [file.name for file in files if file.state == "read"]
-    cut = [name for name in read if stops_mid_line(folder / name)]
-    message = (
-        "Its last line has no line break. If its copy was cut short, the last number is wrong."
-    )
-    return [Problem("warning", name, message) for name in cut if 2 * len(cut) <= len(read)]
+    doubted = {problem.file for problem in before.problems if problem.message == _CUT}
+    read = [file for file in files if file.state == "read"]
+    fresh = [file.name for file in read if file.parsed or file.name in doubted]
+    cut = [name for name in fresh if stops_mid_line(folder / name)]
+    if not cut or 2 * sum(stops_mid_line(folder / file.name) for file in read) > len(read):
+        return []
+    return [Problem("warning", name, _CUT) for name in cut]
 
 
 def _compare(newest: str, opener: Callable[[str], Version], loaded: Loaded) -> Comparison:

@@ -109,12 +109,16 @@ def test_two_servers_on_one_folder_recompute_once(start, folder, tmp_path):
     assert sum(server.log.read_text().count("Reading outbreak") for server in servers) == 2
 
 
-def test_with_no_dataset_the_example_is_served_until_a_signal(start, command):
+def test_with_no_dataset_the_example_is_served_until_a_signal(
+    start, command, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     server = start([*APP, "--port", "0"])
     before = server.json("/api/v1/example/status")
     assert before["simulated"] and before["errors"] == 0
     assert command("simulate", "--next-day").status == 0
     eventually(lambda: server.json("/api/v1/example/status")["last_date"] > before["last_date"])
+    assert server.json("/api/v1/example/moran.json")[-1]["date"] > before["last_date"]
     server.process.terminate()
     assert server.process.wait(DEADLINE) == 0
     assert "Traceback" not in server.log.read_text()

@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -62,7 +63,7 @@ def install(patch, folder):
     from store import fits
 
     for name in [name for name, table in TABLES.items() if table.slow]:
-        patch.delitem(TABLES, name)
+        patch.setitem(TABLES, name, replace(TABLES[name], slow=False))
     for name, table in MOCKS.items():
         patch.setitem(TABLES, name, table)
     patch.setenv("FIT_CONTROL", str(folder))

@@ -33,6 +33,13 @@ def test_a_new_day_and_its_withdrawal(dataset):
     assert (changes[0], changes[-1]) == ("Removed 1 day: 2021-02-10.", f"File withdrawn: {name}.")
 
 
+def test_a_gap_before_a_new_day_is_named(dataset):
+    drop_day(dataset.folder, 42)
+    assert (
+        publish(dataset)[0] == "Added 3 days: 2021-02-10 to 2021-02-12, 2 of them with no report."
+    )
+
+
 def test_revisions_are_listed_largest_first(dataset):
     rows = "2021-01-02,A,103\n2021-02-05,C,9000\n"
     (dataset.folder / "incoming" / "revised.csv").write_text("date,region,cases\n" + rows)

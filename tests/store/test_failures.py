@@ -178,9 +178,16 @@ def test_a_file_cut_in_a_number_waits_longer(folder, monkeypatch):
 
 def test_a_file_left_cut_in_a_number_is_doubted(dataset):
     path = dataset.folder / "incoming" / "new.csv"
-    for text, doubted in ((counts_text([40])[:-2], ["incoming/new.csv"]), (counts_text([40]), [])):
-        path.write_text(text)
-        assert [p.file for p in dataset.refresh().problems if "cut short" in p.message] == doubted
+
+    def doubted():
+        return [p.file for p in dataset.refresh().problems if "cut short" in p.message]
+
+    path.write_text(counts_text([40])[:-2])
+    assert doubted() == ["incoming/new.csv"]
+    drop_day(dataset.folder, 41)
+    assert doubted() == ["incoming/new.csv"]
+    path.write_text(counts_text([40]))
+    assert doubted() == []
 
 
 def test_a_copy_that_was_given_up_and_resumed_ends_up_whole(watched):
