@@ -94,6 +94,11 @@ class Panel:
         """The rows in a window of so many days, rounded up to whole weeks in a weekly dataset."""
         return None if window is None else -(-window // self.step)
 
+    def is_overdue(self, today: dt.date) -> bool:
+        """Whether the next report is more than `overdue_days` late. A simulation never is."""
+        late = (today - self.date(-1)).days - self.step
+        return not self.simulated and 0 < self.settings.overdue_days < late
+
     def lacks(self, need: str) -> str | None:
         """What the user must add to meet a need, or None when it is met.
 

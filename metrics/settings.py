@@ -27,6 +27,9 @@ class Settings:
         0.9, "A day is complete once this share of the regions that usually report has.", 0, 1
     )
     keep_versions: int = _setting(30, "How many published versions are kept.", 1)
+    overdue_days: int = _setting(
+        3, "A report is overdue when it is more than this many days late. 0 never says so.", 0, 999
+    )
     hold_share: float = _setting(
         0.2, "A drop that removes or rewrites more than this share of history is held back.", 0, 1
     )
