@@ -13,7 +13,7 @@ from metrics.series import Integers
 
 from .cache import Cache, Entry, digest, stamp_of
 from .config import BoundaryFile
-from .errors import FileError, Severity, essential
+from .errors import FileError, Severity, cause, essential
 from .folder import BOUNDARY_KINDS, find_file, with_side_files
 from .text import column_key, counted, listing, suggestion
 
@@ -120,13 +120,21 @@ class Boundaries:
             )
             return None
         inputs = (owners.tolist(), regions.ids, regions.parents)
-        entry = self._cached("geography", inputs, lambda s: self._measure(s, regions, owners))
+        entry = self._cached("geography", inputs, lambda s: self._build(s, regions, owners))
         spare = [value for value, owner in zip(values, owners, strict=True) if owner < 0]
         bare = [regions.ids[at] for at in np.flatnonzero(np.isnan(entry.arrays["area_km2"]))]
         self._list("info", "Left off the map for matching no region", "shape", spare)
         self._list("warning", "Not on the map for having no shape", "region", bare)
         self._list("info", "Repaired for being invalid", "shape", entry.facts["repaired"])
         return Geography(shapes=entry.facts["shapes"], **entry.arrays)
+
+    def _build(self, stamp: str, regions: Regions, owners: Integers) -> Entry:
+        from shapely.errors import ShapelyError
+
+        try:
+            return self._measure(stamp, regions, owners)
+        except ShapelyError as error:
+            raise FileError(f"Its shapes are damaged beyond repair: {cause(error)}.") from error
 
     def _measure(self, stamp: str, regions: Regions, owners: Integers) -> Entry:
         from . import geometry, outlines

@@ -86,6 +86,14 @@ def parse_dates(texts: Sequence[str], order: str = "", hint: int | None = None) 
     return best[0]
 
 
+def dotted_doubt(texts: Sequence[str], days: list[int | None]) -> str:
+    """A sentence if only the custom for dates with dots made `days` day first."""
+    other = parse_dates(texts, "mdy")
+    if other == days or other.count(None) > days.count(None) or not any("." in t for t in texts):
+        return ""
+    return "Dates with dots were read as day first. Set `date_order` in dataset.toml to confirm."
+
+
 def _plausible(
     trials: list[list[int | None]],
     year_first: list[int | None],

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import filterfalse, islice
 
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
@@ -80,7 +80,7 @@ def _sniff(head: bytes, given: str, wanted: Wanted) -> tuple[str, list[tuple[int
 
 def _width(names: list[str], rows: list[list[str]]) -> int:
     """The cells in a row, allowing for a closing separator on the header or on the rows alone."""
-    full = [cells for cells in rows if not _is_note(cells)][:20]
+    full = list(islice(filterfalse(_is_note, rows), 20))
     if len({len(cells) for cells in full}) == 1:
         width = len(full[0])
         spare = [*names[width:], *(cell for cells in full for cell in cells[len(names) :])]

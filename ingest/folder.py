@@ -10,7 +10,7 @@ from .errors import DatasetError
 
 INCOMING = "incoming"
 TABLE_KINDS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".csv.gz", ".csv.xz", ".zip")
-BOUNDARY_KINDS = (".geojson", ".gpkg", ".shp", ".json", ".topojson", ".zip")
+BOUNDARY_KINDS = (".geojson", ".gpkg", ".shp", ".json", ".topojson", ".zip", ".shp.zip")
 
 _SIDE_FILES = (".dbf", ".shx", ".prj", ".cpg")
 _INPUT_KINDS = (*TABLE_KINDS, *BOUNDARY_KINDS, *_SIDE_FILES, ".toml", ".gz", ".xz", ".txt")

@@ -52,7 +52,8 @@ class Grid:
         """`days` has an entry per number: per row, or in a wide table per row of each column."""
         regions = regions if rows.all() else regions.take(rows)
         first, span = int(days.min()), int(days.max()) - int(days.min()) + 1
-        present = np.bincount(days - first, minlength=span) > 0
+        offsets, present = days - first, np.zeros(span, dtype=bool)
+        present[offsets] = True
         limits.check_grid(int(present.sum()), len(regions.texts))
         starts = (np.cumsum(present, dtype=np.int32) - 1) * len(regions.texts)
         copies = len(days) // len(regions.codes)
@@ -63,7 +64,7 @@ class Grid:
             rows=rows,
             days=np.flatnonzero(present) + first,
             labels=shared_labels("\n".join(regions.texts)),
-            cells=(starts[days - first].reshape(copies, -1) + regions.codes).ravel(),
+            cells=(starts[offsets].reshape(copies, -1) + regions.codes).ravel(),
             strata=strata,
             groups=None if groups is None else np.tile(groups, copies),
             weekly=weekly,
@@ -224,4 +225,6 @@ def _strata(
 def _compact(values: Floats) -> NDArray[np.floating]:
     """Single precision where that loses nothing, which halves the cache."""
     small = values.astype(np.float32)
-    return values if (small < values).any() or (small > values).any() else small
+    return (
+        small if np.count_nonzero(small != values) == np.count_nonzero(np.isnan(small)) else values
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from metrics.panel import Problem
 from metrics.series import OUTCOMES
@@ -90,6 +91,7 @@ def read_incoming(folder: Path, config: Config, cache: Cache) -> list[Dropped]:
         for number in {block.source for block in file.blocks}:
             if number and config.source[number - 1].replaces_earlier:
                 replaced[number] = file.name
+    pa.default_memory_pool().release_unused()
     _refuse_strays([file for file in files if file.blocks], config)
     return files
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -113,7 +113,7 @@ def _values(
     """An outcome's numbers, and which of `rows` they are from when it has its own filter."""
     own = rows & table.chosen(count.keep, count.drop) if count.keep or count.drop else rows
     if count.column and own.any():
-        values = _numbers(table, table.require(count.column), source, own).sum(axis=0)
+        values = reduce(np.add, _numbers(table, table.require(count.column), source, own))
     else:
         values = np.ones(np.count_nonzero(own))
     return values, None if own is rows else own[rows]
@@ -160,6 +160,8 @@ def _regions(table: Table, source: Source, *, first: bool = False) -> Labels:
             raise LayoutError("The first column must hold the regions, but it is named by a date.")
     else:
         found = table.require(source.region or ("region",))
+    if not source.region_prefix:
+        return table.labels(found)
     prefix = re.compile(f"^{re.escape(source.region_prefix)}", re.IGNORECASE)
     return table.labels(found).map(lambda label: prefix.sub("", label))
 

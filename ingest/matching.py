@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from .config import Names, RegionRules
 from .decoding import CODE_PAGES, OTHER_PAGES
@@ -11,6 +11,7 @@ from .text import TOTAL_WORDS, label_key, listing, one_of, suggestion
 _NO_REGION = frozenset({"", "unassigned", "unknown", "not assigned"})
 
 
+@lru_cache(maxsize=2**16)
 def is_placeless(label: str, patterns: Names) -> bool:
     """Whether a label stands for counts that have no region."""
     return label.casefold() in _NO_REGION or one_of(patterns)(label)

@@ -87,7 +87,11 @@ def _typed(columns: list[pa.ChunkedArray]) -> Floats | None:
                 return None
             if not numeric:
                 column[:100].cast(pa.int64())
-            values[at] = column.cast(pa.float64() if numeric else pa.int64()).to_numpy()
+            start = 0
+            for chunk in column.chunks:
+                typed = chunk.cast(pa.float64() if numeric else pa.int64())
+                values[at, start : start + len(chunk)] = typed.to_numpy(zero_copy_only=False)
+                start += len(chunk)
     except pa.ArrowException:
         return None
     return values.ravel()

@@ -20,6 +20,7 @@ Positions = NDArray[np.integer]
 Wanted = Callable[[str], float]
 
 HEAD_ROWS = 100
+_PIECE = 2**17
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,21 @@ class Labels:
         passed = np.array([test(text) for text in self.texts], dtype=bool)
         return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
 
-    def take(self, rows: Booleans | Positions) -> "Labels":
+    def take(self, rows: Booleans) -> "Labels":
         """Some of the rows, with only the texts they use."""
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        used = self.tally(rows) > 0
         texts = [text for text, kept in zip(self.texts, used, strict=True) if kept]
         return Labels(texts, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+    def tally(self, rows: Booleans) -> Positions:
+        """How many of `rows` have each text."""
+        counts = np.zeros(len(self.texts), dtype=np.int64)
+        # In pieces, as bincount would otherwise copy the whole column to a wider type.
+        for start in range(0, len(rows), _PIECE):
+            piece = slice(start, start + _PIECE)
+            counts += np.bincount(self.codes[piece][rows[piece]], minlength=len(counts))
+        return counts
 
     def cells(self) -> list[str]:
         """The text of every row."""

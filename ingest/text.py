@@ -22,6 +22,7 @@ TOTAL_WORDS = frozenset(
 )
 
 
+@lru_cache(maxsize=2**16)
 def clean(text: str) -> str:
     """A cell without stray spaces, invisible characters or a spreadsheet's text guard."""
     if not (text.isascii() and text.isprintable()):
@@ -41,6 +42,7 @@ def fold(text: str) -> str:
     return _GAPS.sub(" ", text).strip()
 
 
+@lru_cache(maxsize=2**16)
 def column_key(name: str) -> str:
     """What two spellings of one column name share: `Cum Cases`, `cum_cases`, `cumCases`."""
     return fold(name.replace("%", "percent")).replace(" ", "")

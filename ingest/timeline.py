@@ -52,8 +52,7 @@ class Timeline:
         """The day of each of `rows`. Rows in `prose` hold no count, so they may be notes."""
         labels = table.labels(when)
         used = rows & ~prose
-        weights = np.bincount(labels.codes[used], minlength=len(labels.texts))
-        silent = np.bincount(labels.codes[rows & prose], minlength=len(labels.texts))
+        weights, silent = labels.tally(used), labels.tally(rows & prose)
 
         def line(at: int) -> str:
             return f"line {table.line(int(np.argmax(used & (labels.codes == at))))}"
@@ -105,6 +104,8 @@ class Timeline:
         with suppress(dates.AmbiguousDateError):
             hint = dates.date_in_name(self.name)
         found = dates.parse_dates(texts, self.source.date_order, hint)
+        if not self.source.date_order and (doubt := dates.dotted_doubt(texts, found)):
+            self._note("info", doubt)
         for at, day in enumerate(found):
             if numbered and day is None:
                 found[at] = dates.week_end(texts[at], mmwr=mmwr)

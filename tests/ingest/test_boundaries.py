@@ -69,7 +69,9 @@ def test_without_population_the_boundaries_name_the_regions(dataset):
     assert (panel.regions.ids, panel.regions.names) == (("B", "A"), ("Bee", "Ay"))
 
 
-@pytest.mark.parametrize("name", ["regions.gpkg", "regions.shp", "regions.geojson"])
+@pytest.mark.parametrize(
+    "name", ["regions.gpkg", "regions.shp", "regions.shp.zip", "regions.geojson"]
+)
 def test_any_format_in_a_projected_system(dataset, name):
     squares = [box(x, 3_000_000, x + 10_000, 3_010_000) for x in (4_321_000, 4_331_000)]
     pyogrio.raw.write(
@@ -107,6 +109,14 @@ def test_boundaries_of_somewhere_else_leave_the_counts_without_a_map(dataset):
     with_regions(dataset, "A").write("regions.geojson", collection([box(0, 0, 1, 1)], id=["Z"]))
     assert dataset.panel().geography is None
     assert "No property matches" in dataset.said("error")
+
+
+def test_dense_shapes_that_overlap_are_still_drawn(dataset):
+    discs = [shapely.Point(x, 50).buffer(0.6, quad_segs=1000) for x in (10, 11, 12)]
+    with_regions(dataset, "A", "B", "C", parents="PPQ")
+    panel = dataset.write("regions.geojson", collection(discs, id=list("ABC"))).panel()
+    assert panel.geography.neighbours.tolist() == [[0, 1], [1, 2]]
+    assert shown(panel)["B"].area == pytest.approx(discs[1].area, rel=0.01)
 
 
 def test_shapes_across_the_antimeridian():

@@ -155,6 +155,12 @@ def test_a_setting_settles_an_ambiguous_number(dataset, mark, count):
     assert dataset.column("A") == [count]
 
 
+def test_dots_mean_day_first_and_that_is_told(dataset):
+    assert str(dataset.drop("date,region,cases\n03.04.2020,A,1\n").panel().dates[0]) == "2020-04-03"
+    assert "read as day first" in dataset.said("info")
+    assert not dataset.drop("date,region,cases\n13.04.2020,A,1\n").said()
+
+
 def test_a_fraction_in_a_spreadsheet_is_not_thousands(dataset):
     assert dataset.drop(workbook([SHEET[0], (DAYS[0], "A", 1.125)])).column("A") == [1.125]
 
