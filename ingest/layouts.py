@@ -154,10 +154,11 @@ def _regions(table: Table, source: Source, *, first: bool = False) -> Labels:
     if source.only_region:
         return Labels([source.only_region], np.zeros(len(table), dtype=np.int32))
     if first and not source.region and not table.find(("region",)):
-        filled = (at for at, column in enumerate(table.columns) if column.null_count < len(column))
-        found = [next(filled, 0)]
-        if dates.looks_like_date(table.names[found[0]]):
-            raise LayoutError("The first column must hold the regions, but it is named by a date.")
+        filled = [at for at, column in enumerate(table.columns) if column.null_count < len(column)]
+        ends = filled[:1] + filled[-1:] or [0]
+        found = [at for at in ends if not dates.looks_like_date(table.names[at])][:1]
+        if not found:
+            raise LayoutError("No column holds the regions: the first and last are named by dates.")
     else:
         found = table.require(source.region or ("region",))
     if not source.region_prefix:

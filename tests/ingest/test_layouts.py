@@ -33,6 +33,14 @@ def test_wide_totals_with_other_columns_and_rows_to_add(dataset):
     assert dataset.column("B") == [None, 0, 2]
 
 
+def test_a_wide_table_may_have_its_regions_last(dataset):
+    dataset.drop("14.03.2020;13.03.2020;\n2;1;A\n")
+    assert dataset.configure('source = { layout = "wide", outcome = "cases" }').column("A") == [
+        1,
+        2,
+    ]
+
+
 def test_a_mistyped_date_in_a_wide_header_is_refused(dataset):
     dataset.drop(";28.02.2020;30.02.2020\nA;1;2\n")
     with pytest.raises(DatasetError, match=r"`30\.02\.2020`"):
