@@ -6,6 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from service import cli
+from service.settings import read_settings
 from store import Dataset
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def main() -> int:
     """The command line."""
-    return cli.main(sys.argv[1:], _dashboard)
+    return cli.main(sys.argv[1:], _dashboard, _report)
 
 
 def _dashboard(server: "Flask", datasets: Mapping[str, Dataset], prefix: str) -> object:
@@ -24,11 +25,19 @@ def _dashboard(server: "Flask", datasets: Mapping[str, Dataset], prefix: str) ->
     return create_dashboard(server, datasets, prefix)
 
 
+def _report(
+    dataset: Dataset, *, date: str | None, version: str | None, agency: Mapping[str, str]
+) -> str:
+    from callbacks.report import report_html
+
+    return report_html(dataset, date=date, version=version, agency=agency)
+
+
 @cache
 def _server() -> "Flask":
-    from service.server import create_watching_server, open_datasets, url_prefix
+    from service.server import create_wsgi_server
 
-    return create_watching_server(open_datasets([]), url_prefix(), _dashboard)
+    return create_wsgi_server(read_settings(), _dashboard)
 
 
 def __getattr__(name: str) -> "Flask":

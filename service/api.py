@@ -4,37 +4,32 @@ import datetime as dt
 import hashlib
 import logging
 import threading
-import time
 from collections.abc import Mapping
-from itertools import chain, islice
 from typing import Any
 
-import pandas as pd
 from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
-from werkzeug.utils import secure_filename
 
+from metrics.catalogue import find_table
 from metrics.errors import EpiRatioError, OptionError, UnknownTableError
 from store import Busy, DamagedError, Dataset, Pending
 
-from .formats import csv_chunks, json_chunks
+from .downloads import MOST_WAITING_THREADS, Downloads, attach
+from .formats import csv_chunks
+from .lanes import Lane
 from .openapi import openapi_document
-from .tables import TableRequest, table_request
+from .tables import columns_frame, table_request
 
-WAIT_SECONDS = 25.0
-MOST_WAITING_THREADS = 2
 _RETRY_AFTER = "5"
-_POLL_SECONDS = 0.1
-_FORMATS = {"csv": ("text/csv", csv_chunks), "json": ("application/json", json_chunks)}
 _CODES = {UnknownTableError: 404, OptionError: 400, Pending: 503, Busy: 503, DamagedError: 500}
 
 log = logging.getLogger("epiratio")
 
 
-def api_blueprint(datasets: Mapping[str, Dataset], prefix: str) -> Blueprint:
+def api_blueprint(datasets: Mapping[str, Dataset], prefix: str, large: Lane) -> Blueprint:
     """The routes, to be registered under the prefix."""
     api = Blueprint("api", __name__)
-    waiting = threading.BoundedSemaphore(MOST_WAITING_THREADS)
+    downloads = Downloads(large, threading.BoundedSemaphore(MOST_WAITING_THREADS))
 
     def find(name: str) -> Dataset:
         if name not in datasets:
@@ -55,9 +50,15 @@ def api_blueprint(datasets: Mapping[str, Dataset], prefix: str) -> Blueprint:
     def status(dataset: str) -> Response:
         return _tagged_json(status_document(find(dataset)))
 
-    @api.get("/api/v1/<dataset>/<table>.<any(csv, json):suffix>")
+    @api.get("/api/v1/<dataset>/<table>.<any(csv, json, xlsx):suffix>")
     def table(dataset: str, table: str, suffix: str) -> Response:
-        return _table_response(find(dataset), table, suffix, waiting)
+        return _table_response(find(dataset), table, suffix, downloads)
+
+    @api.get("/api/v1/<dataset>/<table>.columns.csv")
+    def columns(dataset: str, table: str) -> Response:
+        response = Response(list(csv_chunks(columns_frame(find_table(table)))), mimetype="text/csv")
+        attach(response, find(dataset).id, table, suffix="columns.csv")
+        return _tagged_by_content(response)
 
     # Without this route the dashboard's catch-all would answer with a page.
     @api.get("/api/", defaults={"rest": ""})
@@ -65,7 +66,6 @@ def api_blueprint(datasets: Mapping[str, Dataset], prefix: str) -> Blueprint:
     def unknown(rest: str) -> Response:
         abort(404, "There is no such route. api/v1/openapi.json lists them.")
 
-    api.register_error_handler(Exception, error_response)
     return api
 
 
@@ -81,6 +81,7 @@ def status_document(dataset: Dataset) -> dict[str, Any]:
         "token": status.token if version else f"{status.token}-none",
         "last_date": version and version.info.last_date.isoformat(),
         "age_days": version and (dt.date.today() - version.info.last_date).days,
+        "overdue": bool(version and version.panel.is_overdue(dt.date.today())),
         "published": version and version.info.published.isoformat(),
         "refreshed": status.refreshed and status.refreshed.isoformat(),
         "held": status.held,
@@ -102,13 +103,18 @@ def error_response(error: Exception) -> Response:
         code, message = 500, "The server could not answer. Its log has the cause."
     response = jsonify(error=message)
     response.status_code = code
+    if isinstance(error, HTTPException):
+        response.headers.extend(one for one in error.get_headers() if one[0] != "Content-Type")
     if code == 503:
         response.headers["Retry-After"] = _RETRY_AFTER
     return response
 
 
 def _tagged_json(document: Mapping[str, Any]) -> Response:
-    response = jsonify(document)
+    return _tagged_by_content(jsonify(document))
+
+
+def _tagged_by_content(response: Response) -> Response:
     tag = hashlib.sha256(response.get_data()).hexdigest()[:32]
     return _tagged(Response(status=304) if _is_held(tag) else response, tag)
 
@@ -124,9 +130,7 @@ def _tagged(response: Response, tag: str) -> Response:
     return response
 
 
-def _table_response(
-    dataset: Dataset, name: str, suffix: str, waiting: threading.BoundedSemaphore
-) -> Response:
+def _table_response(dataset: Dataset, name: str, suffix: str, downloads: Downloads) -> Response:
     try:
         asked = table_request(dataset, name, request.args.to_dict(flat=False))
     except EpiRatioError as error:
@@ -136,35 +140,10 @@ def _table_response(
     tag = f"{asked.tag()}-{suffix}"
     if _is_held(tag):
         return _tagged(Response(status=304), tag)
-    mimetype, write = _FORMATS[suffix]
-    chunks = write(_frame_in_time(asked, waiting))
-    # A small table goes whole, and any fault in writing shows before the status line is sent.
-    first = list(islice(chunks, 4))
-    response = Response(chain(first, chunks) if len(first) == 4 else first, mimetype=mimetype)
-    if asked.version:
-        response.headers["EpiRatio-Version"] = asked.version.id
-    if suffix == "csv":
-        parts = [dataset.id, name, *([asked.version.id] if asked.version else [])]
-        filename = secure_filename(f"{'_'.join(parts)}.csv")
-        response.headers.set("Content-Disposition", "attachment", filename=filename)
+    response = downloads.respond(asked, suffix)
+    version = asked.version.id if asked.version else ""
+    if version:
+        response.headers["EpiRatio-Version"] = version
+    if suffix != "json":
+        attach(response, dataset.id, name, version, suffix=suffix)
     return _tagged(response, tag)
-
-
-def _frame_in_time(asked: TableRequest, waiting: threading.BoundedSemaphore) -> pd.DataFrame:
-    """Wait for a slow table, but not for long, and not on more than a few of the threads."""
-    try:
-        return asked.frame(wait=False)
-    except Pending:
-        if not waiting.acquire(blocking=False):
-            raise
-    try:
-        deadline = time.monotonic() + WAIT_SECONDS
-        while True:
-            time.sleep(_POLL_SECONDS)
-            try:
-                return asked.frame(wait=False)
-            except Pending:
-                if time.monotonic() > deadline:
-                    raise
-    finally:
-        waiting.release()

@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NoReturn
 
@@ -12,6 +12,7 @@ from metrics.catalogue import TABLES
 from metrics.errors import EpiRatioError
 
 from . import commands
+from .settings import AGENCY_SETTINGS, SETTINGS, flag_of, variable_of
 from .tables import VERSION
 
 Command = Callable[[argparse.Namespace], int]
@@ -22,13 +23,13 @@ class _Parser(argparse.ArgumentParser):
         raise EpiRatioError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
 
 
-def main(arguments: Sequence[str], dashboard: commands.Dashboard) -> int:
+def main(arguments: Sequence[str], dashboard: commands.Dashboard, report: commands.Report) -> int:
     """Run a command and return its exit status. With no command it serves."""
     _write_any_text()
     try:
         if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
             arguments = ["serve", *arguments]
-        options = build_parser(dashboard).parse_args(arguments)
+        options = build_parser(dashboard, report).parse_args(arguments)
         status = options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -43,7 +44,7 @@ def main(arguments: Sequence[str], dashboard: commands.Dashboard) -> int:
     return status
 
 
-def build_parser(dashboard: commands.Dashboard) -> argparse.ArgumentParser:
+def build_parser(dashboard: commands.Dashboard, report: commands.Report) -> argparse.ArgumentParser:
     """Every command. Flags are never abbreviated, so that a new one breaks no script."""
     parser = _Parser(
         prog="epiratio", description="A regional epidemic monitor.", allow_abbrev=False
@@ -60,6 +61,9 @@ def build_parser(dashboard: commands.Dashboard) -> argparse.ArgumentParser:
     serve = partial(commands.serve, dashboard=dashboard)
     _serve(add("serve", serve, "serve the dashboard and the API", state=True))
     _export(add("export", commands.export, "print a table as CSV", state=True))
+    write_report = partial(commands.report, report_html=report)
+    _report(add("report", write_report, "write the briefing as one HTML file", state=True))
+    _password(add("password", commands.password, "add, change or remove a user who may sign in"))
     _init(add("init", commands.init, "write a commented dataset.toml"))
     _add_dataset(add("check", commands.check, "show what was read, and every problem", state=True))
     _refresh(add("refresh", commands.refresh, "read the folder once and publish it", state=True))
@@ -83,8 +87,30 @@ def _serve(parser: _Parser) -> None:
     parser.add_argument("datasets", nargs="*", metavar="DATASET", help="by default the example")
     parser.add_argument("--host", default="127.0.0.1", help="the address (default 127.0.0.1)")
     parser.add_argument("--port", type=_whole(0, 65535), default=8050, help="default 8050")
-    parser.add_argument("--prefix", metavar="/PATH/", help="serve everything under this path")
     parser.add_argument("--workers", type=_whole(1, 256), help="processes (default 2 to 4)")
+    _add_settings(parser, SETTINGS)
+
+
+def _add_settings(parser: _Parser, names: Iterable[str]) -> None:
+    for name in names:
+        setting = SETTINGS[name]
+        text = f"{setting.help} [{variable_of(name)}]"
+        parser.add_argument(flag_of(name), metavar=setting.metavar, help=text)
+
+
+def _report(parser: _Parser) -> None:
+    _add_dataset(parser)
+    parser.add_argument("--output", required=True, metavar="FILE.html", help="the file to write")
+    parser.add_argument("--date", metavar="DATE", help="by default the last complete day")
+    parser.add_argument("--version", metavar="ID", help="a kept version, not the current one")
+    _add_settings(parser, AGENCY_SETTINGS)
+
+
+def _password(parser: _Parser) -> None:
+    parser.epilog = "The password is asked for, or read from standard input if that is a pipe."
+    parser.add_argument("file", metavar="FILE", help="the password file, made if it is absent")
+    parser.add_argument("user", metavar="USER", help="the name to sign in with")
+    parser.add_argument("--remove", action="store_true", help="remove the user")
 
 
 def _export(parser: _Parser) -> None:

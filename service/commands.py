@@ -1,22 +1,30 @@
 """What each command does. Results go to standard output, and everything else to standard error."""
 
+import getpass
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
 from ingest import FileReport, init_dataset
 from metrics.errors import EpiRatioError, OptionError
-from store import Dataset, DatasetStatus, StillChangingError, VersionInfo, refresh_when_settled
+from store import (
+    Dataset,
+    DatasetStatus,
+    StillChangingError,
+    VersionInfo,
+    atomic_write,
+    refresh_when_settled,
+)
 
 from .example import EXAMPLE, find_dataset
 from .formats import csv_chunks
-from .tables import VERSION, problems_frame, table_request
+from .settings import read_settings
+from .tables import SIMULATED, VERSION, problems_frame, table_request
 
 # Marks the options of a table among the other parsed arguments.
 OPTION = "option:"
-_SIMULATED = "This dataset is simulated. None of its counts is real."
 
 
 class Dashboard(Protocol):
@@ -25,15 +33,25 @@ class Dashboard(Protocol):
     def __call__(self, server: Any, datasets: Any, prefix: str, /) -> object: ...
 
 
+class Report(Protocol):
+    """Gives the briefing as one HTML document. app.py supplies this too."""
+
+    def __call__(
+        self, dataset: Dataset, *, date: str | None, version: str | None, agency: Mapping[str, str]
+    ) -> str: ...
+
+
 def serve(options: Namespace, dashboard: Dashboard) -> int:
     """Serve until interrupted."""
-    from . import server, serving
+    from . import access, server, serving
 
-    prefix = server.url_prefix(options.prefix)
+    settings = read_settings(vars(options))
     datasets = server.open_datasets(options.datasets, getattr(options, "state", None))
     listener = serving.listen(options.host, options.port)
-    application = server.create_watching_server(datasets, prefix, dashboard)
-    print(f"Serving {', '.join(datasets)} at {serving.address_of(listener)}{prefix}", flush=True)
+    application = server.create_watching_server(datasets, settings, dashboard)
+    access.warn_if_open(listener.getsockname()[0], settings)
+    address = serving.address_of(listener) + settings.prefix
+    print(f"Serving {', '.join(datasets)} at {address}", flush=True)
     serving.run(application, listener, options.workers)
     return 0
 
@@ -46,16 +64,47 @@ def export(options: Namespace) -> int:
         if key.startswith(OPTION) and values
     }
     dataset = _open(options)
-    try:
-        status = refresh_when_settled(dataset)
-    except StillChangingError as error:
-        status = dataset.status()
-        _tell("warning", [str(error)])
+    status = _bring_up_to_date(dataset)
     if VERSION.name not in given and options.table != "problems":
         _warn_of_errors(status)
     frame = table_request(dataset, options.table, given).frame(wait=True)
-    _tell("note", [*frame.attrs.get("notes", ()), *[_SIMULATED] * ("simulated" in frame)])
+    _tell("note", [*frame.attrs.get("notes", ()), *[SIMULATED] * ("simulated" in frame)])
     sys.stdout.buffer.writelines(csv_chunks(frame))
+    return 0
+
+
+def report(options: Namespace, report_html: Report) -> int:
+    """Write the briefing. Like `export`, it falls back on the last good version and warns."""
+    agency, output = read_settings(vars(options)).agency, Path(options.output)
+    if output.is_dir() or not output.parent.is_dir():
+        raise EpiRatioError(f"--output must name a file in a folder that exists, not '{output}'.")
+    dataset = _open(options)
+    status = _bring_up_to_date(dataset)
+    if not options.version:
+        _warn_of_errors(status)
+    dataset.require(options.version)
+    text = report_html(dataset, date=options.date, version=options.version, agency=agency)
+    try:
+        with atomic_write(output) as file:
+            file.write(text.encode())
+    except OSError as error:
+        raise EpiRatioError(f"{output} cannot be written: {error.strerror}.") from None
+    print(f"Wrote {output}")
+    return 0
+
+
+def password(options: Namespace) -> int:
+    """Add, change or remove a user. A running server follows at once."""
+    from . import passwords
+
+    path, user = Path(options.file), options.user
+    if options.remove:
+        passwords.remove_user(path, user)
+        print(f"Removed {user}.")
+    else:
+        passwords.check_user(user)
+        new = passwords.set_password(path, user, _ask_password())
+        print(f"Added {user}." if new else f"Changed the password of {user}.")
     return 0
 
 
@@ -135,6 +184,26 @@ def _open(options: Namespace) -> Dataset:
     return Dataset(find_dataset(options.dataset), getattr(options, "state", None))
 
 
+def _bring_up_to_date(dataset: Dataset) -> DatasetStatus:
+    try:
+        return refresh_when_settled(dataset)
+    except StillChangingError as error:
+        _tell("warning", [str(error)])
+        return dataset.status()
+
+
+def _ask_password() -> str:
+    try:
+        if not sys.stdin.isatty():
+            return sys.stdin.readline().rstrip("\r\n").encode().decode()
+        typed = getpass.getpass("Password: ")
+        if typed != getpass.getpass("Once more: "):
+            raise EpiRatioError("The two passwords differ. Nothing was changed.")
+    except (EOFError, UnicodeError):
+        raise EpiRatioError("No password could be read as text. Nothing was changed.") from None
+    return typed
+
+
 def _tell(kind: str, messages: Iterable[str]) -> None:
     for message in messages:
         print(f"{kind}: {message}", file=sys.stderr)
@@ -151,7 +220,7 @@ def _errors(status: DatasetStatus) -> list[str]:
 def _warn_of_errors(status: DatasetStatus) -> None:
     errors = _errors(status)
     if status.version and (status.failure or status.held):
-        errors.append(f"This table is from the last good version, {status.version}.")
+        errors.append(f"This is from the last good version, {status.version}.")
     _tell("warning", [error for error in errors if status.version or error != status.failure])
 
 

@@ -7,7 +7,8 @@ from metrics.catalogue import TABLES
 from metrics.options import Option
 from metrics.table import Table
 
-from .tables import VERSION
+from .formats import MEDIA_TYPES
+from .tables import VERSION, described_columns
 
 Json = dict[str, Any]
 
@@ -19,6 +20,7 @@ STATUS_FIELDS = {
     "token": ("string", "Changes whenever the version or the problems do"),
     "last_date": ("string", "The last date that has a count"),
     "age_days": ("integer", "Days from then to today"),
+    "overdue": ("boolean", "Whether the next report is late"),
     "published": ("string", "When the version was published"),
     "refreshed": ("string", "When the folder was last read"),
     "held": ("string", "Why the latest drop is held back, or empty"),
@@ -28,9 +30,12 @@ STATUS_FIELDS = {
 }
 ERRORS = {
     "400": "An option is unknown or has a bad value. The message names it.",
+    "401": "The server asks for a name and password.",
+    "403": "The request did not come through the proxy that signs readers in.",
     "404": "There is no such dataset, table or route.",
-    "422": "The data cannot give this table. The message says what would switch it on.",
-    "503": "There is no version yet, or a slow table is not ready. See `Retry-After`.",
+    "422": "The data cannot give this table, or it is too large for a workbook.",
+    "429": "Too many passwords were wrong. See `Retry-After`.",
+    "503": "There is no version yet, or the table is not ready. See `Retry-After`.",
 }
 
 
@@ -44,16 +49,21 @@ def openapi_document(datasets: Sequence[str], prefix: str) -> Json:
     }
     paths = {
         "/healthz": _get("health", "Whether the server is answering.", [], _json({})),
+        "/metrics": _get("metrics", "Metrics for Prometheus.", [], {"text/plain": {}}),
         "/api/v1/openapi.json": _get("openapi", "This document.", [], _json({})),
         "/api/v1/{dataset}/status": _get("status", "How a dataset stands.", [dataset], _status()),
     }
+    csv: Json = {"text/csv": {"schema": {"type": "string"}}}
     for table in TABLES.values():
         parameters = [dataset, *map(_parameter, (*table.options, VERSION))]
-        contents = {"csv": {"text/csv": {"schema": {"type": "string"}}}, "json": _rows(table)}
+        contents = {"csv": csv, "json": _rows(table), "xlsx": {MEDIA_TYPES["xlsx"]: {}}}
         for suffix, content in contents.items():
             paths[f"/api/v1/{{dataset}}/{table.name}.{suffix}"] = _get(
                 f"{table.name}_{suffix}", table.description, parameters, content
             )
+        paths[f"/api/v1/{{dataset}}/{table.name}.columns.csv"] = _get(
+            f"{table.name}_columns", f"The columns of {table.name}, described.", [dataset], csv
+        )
     error = _json({"error": {"type": "string"}})
     responses = {code: {"description": text, "content": error} for code, text in ERRORS.items()}
     return {
@@ -88,7 +98,7 @@ def _status() -> Json:
 
 
 def _rows(table: Table) -> Json:
-    columns = {**table.columns, "simulated": "True; only present for a simulated dataset"}
+    columns = described_columns(table)
     row = {"type": "object", "properties": {k: {"description": v} for k, v in columns.items()}}
     return {"application/json": {"schema": {"type": "array", "items": row}}}
 

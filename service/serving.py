@@ -8,7 +8,10 @@ from flask import Flask
 
 from metrics.errors import EpiRatioError
 
-_THREADS = 8
+from .logs import adopt_log
+
+# Slow tables, large tables and reports can hold eight between them.
+_THREADS = 12
 _MOST_WORKERS = 4
 
 
@@ -43,7 +46,15 @@ def run_waitress(server: Flask, listener: socket.socket) -> None:
     """One process with many threads."""
     import waitress
 
-    waitress.serve(server, sockets=[listener], threads=2 * _THREADS)
+    adopt_log("waitress")
+    # Which proxies to believe is decided in `access`, for every kind of server alike.
+    waitress.serve(
+        server,
+        sockets=[listener],
+        threads=2 * _THREADS,
+        clear_untrusted_proxy_headers=False,
+        max_request_body_size=server.config["MAX_CONTENT_LENGTH"],
+    )
 
 
 def _run_gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
@@ -57,6 +68,8 @@ def _run_gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
         "timeout": 120,
         "graceful_timeout": 3,
         "loglevel": "warning",
+        "limit_request_line": 8190,
+        "on_starting": lambda _: adopt_log("gunicorn.error"),
         "control_socket_disable": True,
     }
 

@@ -1,6 +1,6 @@
 """A request for a table, which `export` and the API answer in the same way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from metrics.catalogue import find_table
 from metrics.errors import OptionError
+from metrics.levels import grouping
 from metrics.options import Option
 from metrics.panel import Panel, Problem
 from metrics.regions import Regions
@@ -16,6 +17,7 @@ from metrics.table import Query, Table
 from store import Dataset, DatasetStatus, Version
 
 VERSION = Option("version", "text", "A kept version, to give the table as it was published.")
+SIMULATED = "This dataset is simulated. None of its counts is real."
 _PROBLEMS = "problems"
 
 
@@ -46,6 +48,54 @@ class TableRequest:
             frame = self.version.lookup(self.table.name, self.options, wait=wait)
         simulated = self.version is not None and self.version.panel.simulated
         return frame.assign(simulated=True) if simulated else frame
+
+    def likely_rows(self) -> int:
+        """About how many rows the table has, found without computing it."""
+        if self.version is None or "region" not in self.table.columns:
+            return 1
+        panel = self.version.panel
+        query = self.table.query(panel, self.options)
+        return len(query.rows(panel)) * len(query.regions or grouping(panel, query.level).ids)
+
+    def facts(self, frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
+        """What someone who is handed the table must know of where it came from."""
+        yield "Table", f"{self.table.name}: {self.table.description}"
+        if version := self.version:
+            panel = version.panel
+            yield "Dataset", panel.title
+            if panel.simulated:
+                yield "Simulated", SIMULATED
+            if panel.credit:
+                yield "Credit", panel.credit
+            yield "Data version", version.id
+            yield "Published", f"{version.info.published:%Y-%m-%d %H:%M} UTC"
+            yield "Data to", version.info.last_date.isoformat()
+            yield from self._option_facts(panel)
+        for note in frame.attrs.get("notes", ()):
+            yield "Note", note
+        yield "Note", "An empty cell is undefined or not reported. It does not mean zero."
+
+    def _option_facts(self, panel: Panel) -> Iterator[tuple[str, str]]:
+        row = self.table.query(panel, self.options).row
+        for option in self.table.options:
+            value = self.options.get(option.name, option.default)
+            if option.name == "date":
+                value = "every date" if row is None else panel.date(row)
+            elif option.kind == "regions":
+                value = ", ".join(value or ["every region"])
+            yield f"Option: {option.name}", "not set" if value is None else str(value)
+
+
+def described_columns(table: Table) -> dict[str, str]:
+    """Every column that a table may have, with its meaning."""
+    return {**table.columns, "simulated": "True; only present for a simulated dataset"}
+
+
+def columns_frame(table: Table, names: Sequence[str] = ()) -> pd.DataFrame:
+    """The columns named, or else all, with their meanings."""
+    meanings = described_columns(table)
+    rows = [(name, meanings.get(name, "")) for name in names or meanings]
+    return pd.DataFrame(rows, columns=["column", "description"])
 
 
 def table_request(dataset: Dataset, name: str, given: Mapping[str, Sequence[str]]) -> TableRequest:

@@ -23,8 +23,8 @@ def command(capsys, monkeypatch):
     """Run the command line in this process, without its wait for new files to settle."""
     monkeypatch.setattr("store.inputs.QUIET", 0)
 
-    def run(*arguments):
-        status = cli.main([str(argument) for argument in arguments], dashboard=None)
+    def run(*arguments, report=None):
+        status = cli.main([str(argument) for argument in arguments], None, report)
         return Result(status, *capsys.readouterr())
 
     return run

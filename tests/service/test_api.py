@@ -7,17 +7,11 @@ import pytest
 from flask_compress import flask_compress
 
 from metrics.catalogue import TABLES
-from service import api
+from service import downloads
 from service.openapi import STATUS_FIELDS
-from service.server import create_server, url_prefix
 from store import Dataset, Version, fits
+from tests.service.clients import BASE, client_of
 from tests.store.support import counts_text, drop_day, expected_cases
-
-BASE = "/api/v1/outbreak"
-
-
-def client_of(dataset, prefix="/", dashboard=lambda *_: None):
-    return create_server({dataset.id: dataset}, prefix, dashboard).test_client()
 
 
 @pytest.fixture
@@ -41,7 +35,7 @@ def test_the_api_and_export_agree(client, command, dataset):
     assert [row["wcsir"] for row in rows] == exported.frame()["wcsir"].tolist()
 
 
-@pytest.mark.parametrize("route", ["status", "counts.csv", "counts.json"])
+@pytest.mark.parametrize("route", ["status", "counts.csv", "counts.json", "counts.xlsx"])
 def test_an_etag_holds_until_a_drop(client, dataset, route):
     headers = {"Accept-Encoding": "gzip"}
     headers["If-None-Match"] = client.get(f"{BASE}/{route}", headers=headers).headers["ETag"]
@@ -117,7 +111,7 @@ def test_a_fault_shows_no_detail(client, monkeypatch):
 
 
 def test_openapi_has_every_table_and_option(dataset):
-    document = client_of(dataset, "/epi/").get("/epi/api/v1/openapi.json").json
+    document = client_of(dataset, prefix="/epi/").get("/epi/api/v1/openapi.json").json
     assert document["servers"] == [{"url": "/epi"}]
     for name, table in TABLES.items():
         parameters = document["paths"][f"/api/v1/{{dataset}}/{name}.csv"]["get"]["parameters"]
@@ -127,7 +121,7 @@ def test_openapi_has_every_table_and_option(dataset):
 
 @pytest.mark.parametrize("given", ["a/b", "/a/b", "/a/b/"])
 def test_a_prefix_needs_no_slashes(dataset, given):
-    client = client_of(dataset, url_prefix(given))
+    client = client_of(dataset, prefix=given)
     codes = [
         client.get(path).status_code for path in ("/a/b/healthz", "/healthz", f"/a/b{BASE}/status")
     ]
@@ -157,16 +151,18 @@ def test_few_threads_wait_for_a_slow_table(client, slow):
 
     with ThreadPoolExecutor(6) as pool:
         answers = as_completed([pool.submit(get, "mock.json") for _ in range(6)])
-        for _ in range(6 - api.MOST_WAITING_THREADS):
+        for _ in range(6 - downloads.MOST_WAITING_THREADS):
             refused = next(answers).result()
             assert (refused.status_code, refused.headers["Retry-After"]) == (503, "5")
         assert get("counts.csv").status_code == 200
         slow.release()
-        assert [len(answer.result().json) for answer in answers] == [4] * api.MOST_WAITING_THREADS
+        assert [len(answer.result().json) for answer in answers] == [
+            4
+        ] * downloads.MOST_WAITING_THREADS
 
 
 def test_the_wait_and_the_queue_are_bounded(client, slow, monkeypatch):
-    monkeypatch.setattr(api, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(downloads, "WAIT_SECONDS", 0)
     monkeypatch.setattr(fits, "MOST_WAITING", 1)
     for size, said in ((1, "being computed"), (2, "Too many")):
         response = client.get(f"{BASE}/mock.csv?size={size}")

@@ -7,7 +7,9 @@ from packaging.requirements import Requirement
 
 from service.cli import build_parser
 from service.openapi import STATUS_FIELDS
+from service.prometheus import GAUGES, LATENCY, REQUESTS
 from service.reference import tables_page
+from service.settings import SETTINGS, flag_of, variable_of
 from tests.store.support import ROOT
 
 
@@ -20,7 +22,7 @@ def test_the_page_of_tables_is_current():
 
 
 def test_every_command_flag_variable_and_status_field_is_documented():
-    commands = build_parser(None)._subparsers._group_actions[0].choices
+    commands = build_parser(None, None)._subparsers._group_actions[0].choices
     flags = {
         flag for one in commands.values() for flag in re.findall(r"--[\w-]+", one.format_help())
     }
@@ -28,6 +30,22 @@ def test_every_command_flag_variable_and_status_field_is_documented():
     variables = re.findall(r"EPIRATIO_[A-Z_]+", source)
     words = [*(f"`{name}" for name in [*commands, *STATUS_FIELDS]), *flags, *variables]
     assert [word for word in words if word not in read("docs/commands.md")] == []
+
+
+def test_every_setting_has_a_row_with_its_variable():
+    rows = re.findall(r"^\| `(--[\w-]+)[^|]*\| `(\w+)` \|", read("docs/commands.md"), re.MULTILINE)
+    assert rows == [(flag_of(name), variable_of(name)) for name in SETTINGS]
+
+
+def test_every_metric_is_documented():
+    page = read("docs/deployment.md")
+    assert [name for name in (REQUESTS, LATENCY, *GAUGES) if f"`{name}`" not in page] == []
+
+
+def test_the_shipped_files_use_only_variables_that_exist():
+    known = {*map(variable_of, SETTINGS), "EPIRATIO_DATASETS", "EPIRATIO_STATE"}
+    for path in [ROOT / "Dockerfile", *(ROOT / "deploy").iterdir()]:
+        assert set(re.findall(r"EPIRATIO_[A-Z_]+", path.read_text())) <= known
 
 
 def test_every_dependency_is_pinned_within_its_range():
