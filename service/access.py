@@ -7,7 +7,7 @@ import threading
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from pathlib import Path
 
-from flask import Flask, g, request
+from flask import Flask, Response, g, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, ServiceUnavailable, TooManyRequests, Unauthorized
 
@@ -18,6 +18,7 @@ from . import passwords
 from .retries import Retries
 from .settings import Networks, ServerSettings
 from .shared import ServerFolder, SharedRecord
+from .sign_in_form import Cookies, form_page, posted_form
 
 _OPEN_ENDPOINTS = ("api.health", "health")
 _MOST_VERDICTS = 10_000
@@ -28,17 +29,18 @@ log = logging.getLogger("epiratio")
 
 def require_sign_in(server: Flask, settings: ServerSettings, folder: ServerFolder) -> None:
     """Guard every route, those added later and those that do not exist included."""
-    retries = Retries(SharedRecord(folder, "failures"), SharedRecord(folder, "sign-ins"))
-    by_password = settings.password_file and _PasswordCheck(settings.password_file, retries)
+    path = settings.password_file
+    by_password = _PasswordCheck(path, settings.prefix, folder) if path else None
 
     @server.before_request
-    def identify() -> None:
+    def identify() -> Response | None:
         if request.endpoint in _OPEN_ENDPOINTS:
-            return
+            return None
         if by_password:
-            g.user = by_password.user(client_address(settings.trusted_proxies))
-        elif settings.user_header:
+            return by_password.intercept(client_address(settings.trusted_proxies))
+        if settings.user_header:
             g.user = _proxy_user(settings)
+        return None
 
 
 def client_address(proxies: Networks) -> str:
@@ -84,22 +86,43 @@ def _proxy_user(settings: ServerSettings) -> str:
 class _PasswordCheck:
     """HTTP Basic sign-in. Browsers send the password each time, so each verdict is remembered."""
 
-    def __init__(self, path: Path, retries: Retries) -> None:
-        self._path, self._retries = path.absolute(), retries
+    def __init__(self, path: Path, prefix: str, folder: ServerFolder) -> None:
+        self._path = path.absolute()
+        self._retries = Retries(SharedRecord(folder, "failures"), SharedRecord(folder, "sign-ins"))
+        self._cookies = Cookies(SharedRecord(folder, "secret"), prefix)
         self._read = (stamp(self._path), passwords.read_users(path))
         self._fault = ""
         self._secret = secrets.token_bytes(32)
         self._verdicts: dict[bytes, bool] = {}
         self._hashing = threading.Lock()
 
-    def user(self, address: str) -> str:
-        users, given = self._users(), request.authorization
-        if given and given.type == "basic" and given.username:
-            user, password = given.username, given.password or ""
-            if self._is_right(address, user, password, users.get(user)):
-                self._retries.passed(address, user)
-                return user
+    def intercept(self, address: str) -> Response | None:
+        """None for a user who is signed in. Anyone else gets a refusal, or the form's answer."""
+        users = self._users()
+        try:
+            if posted := posted_form():
+                if not self._admits(address, *posted, users):
+                    raise Forbidden("The name or the password is wrong.")
+                return self._cookies.welcome(posted[0], users)
+            g.user = self._cookies.user(users) or self._basic_user(address, users)
+        except (Forbidden, TooManyRequests, Unauthorized) as refusal:
+            if "text/html" not in request.headers.get("Accept", ""):
+                raise
+            return form_page(refusal)
+        return None
+
+    def _basic_user(self, address: str, users: dict[str, str]) -> str:
+        given = request.authorization
+        user = given.username if given and given.type == "basic" else None
+        if given and user and self._admits(address, user, given.password or "", users):
+            return user
         raise Unauthorized("Sign in with your name and password.", www_authenticate=_CHALLENGE)
+
+    def _admits(self, address: str, user: str, password: str, users: dict[str, str]) -> bool:
+        right = self._is_right(address, user, password, users.get(user))
+        if right:
+            self._retries.passed(address, user)
+        return right
 
     def _users(self) -> dict[str, str]:
         now = stamp(self._path)

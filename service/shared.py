@@ -22,7 +22,7 @@ log = logging.getLogger("epiratio")
 
 
 class ServerFolder:
-    """A folder in the user's cache, named after the process that the workers were forked from."""
+    """A private folder in the user's cache, named after the process that forked the workers."""
 
     @cached_property
     def _place(self) -> Path:
@@ -32,7 +32,10 @@ class ServerFolder:
         for other in servers.glob("*"):
             if _STALE_SECONDS < age(other) < float("inf"):
                 shutil.rmtree(other, ignore_errors=True)
-        return servers / f"{socket.gethostname()}-{os.getppid() if forked else os.getpid()}"
+        place = servers / f"{socket.gethostname()}-{os.getppid() if forked else os.getpid()}"
+        with suppress(OSError):
+            place.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return place
 
     def file(self, name: str) -> Path:
         """The path of a file in it."""

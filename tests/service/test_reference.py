@@ -33,7 +33,9 @@ def test_every_command_flag_variable_and_status_field_is_documented():
 
 
 def test_every_setting_has_a_row_with_its_variable():
-    rows = re.findall(r"^\| `(--[\w-]+)[^|]*\| `(\w+)` \|", read("docs/commands.md"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `(--[\w-]+)[^|]*\| `(EPI\w+)` \|", read("docs/commands.md"), re.MULTILINE
+    )
     assert rows == [(flag_of(name), variable_of(name)) for name in SETTINGS]
 
 

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -93,6 +94,10 @@ def test_a_drop_reaches_every_gunicorn_worker(start, folder, flags):
     assert server.log.read_text().count("Reading outbreak") == 2
     assert server.get("/epi/")[0] == 200
     assert server.get("/epi/api/v2/anything")[0] == 404
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(server.get, ["/epi/healthz"] * 60))
+    counted = 'epiratio_requests_total{route="/healthz",status="200"} 60\n'
+    eventually(lambda: all(counted in server.get("/epi/metrics")[1] for _ in range(6)))
 
 
 def test_two_servers_on_one_folder_recompute_once(start, folder, tmp_path):
