@@ -150,7 +150,7 @@ class Checks:
             f"{self._name(column)} is about the sum of all other regions. If it is their total, "
             "list it under `regions.total` in dataset.toml, or everything is counted twice."
         )
-        return [Problem("warning", "", message)]
+        return [Problem.grave("", message)]
 
 
 def check_kind(column: str, values: Floats) -> str | None:

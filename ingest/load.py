@@ -121,7 +121,7 @@ def _outcomes(
                 pieces[column] = layer.strata.pieces
                 if doubt := check_kind(column, layer.values):
                     name = next(f.name for f in files for b in f.blocks if b.column == column)
-                    assembly.problems.append(Problem("warning", name, doubt))
+                    assembly.problems.append(Problem.grave(name, doubt))
         if not any(layers.values()):
             continue
         own, rest = assembly.build(outcome, *layers.values())

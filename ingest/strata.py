@@ -68,7 +68,7 @@ def _hidden_totals(pieces: list[Piece]) -> Iterator[Problem]:
                     f"The age or sex `{label}` is about the sum of the others. If it is their "
                     "total, everything is counted twice: leave it out with `drop` in dataset.toml."
                 )
-                yield Problem("warning", "", message)
+                yield Problem.grave("", message)
 
 
 def _ages(counted: list[str], people: Iterable[str] | None) -> tuple[str, ...]:

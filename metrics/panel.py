@@ -17,6 +17,7 @@ from .settings import Settings
 
 # Tests are often published weekly. A table that needs them waits this many days for them.
 _LONGEST_WAIT = 14
+_GRAVE = "The figures may be far out. "
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,16 @@ class Problem:
     severity: Literal["error", "warning", "info"]
     file: str
     message: str
+
+    @classmethod
+    def grave(cls, file: str, message: str) -> "Problem":
+        """A warning that puts the whole dataset in doubt, which every page therefore shows."""
+        return cls("warning", file, _GRAVE + message)
+
+    @property
+    def is_grave(self) -> bool:
+        """Whether it was made by `grave`."""
+        return self.message.startswith(_GRAVE)
 
 
 @dataclass(frozen=True, kw_only=True)
