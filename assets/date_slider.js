@@ -11,7 +11,7 @@
   const announce = (detail) => dispatchEvent(new CustomEvent("epiratio:date", { detail }));
 
   (window.epiratio_widgets ??= {}).DateSlider = (props) => {
-    const { first, step, count, row, latest, complete } = props;
+    const { name, first, step, count, row, latest, complete } = props;
     const dateOf = (index) => new Date(Date.parse(first) + index * step * DAY_MS);
     // `ahead` is the slider's row while the page still shows another.
     const [ahead, setAhead] = useState(null);
@@ -24,7 +24,7 @@
       const date = index === latest ? null : dateOf(index).toISOString().slice(0, 10);
       // A whole drag or play is one step for the Back button.
       const before = location.href;
-      app.go({ date }, { replace: gesture.begun });
+      app.go({ [name]: date }, { replace: gesture.begun });
       gesture.begun ||= location.href !== before;
       gesture.sent = performance.now();
     }
@@ -67,7 +67,7 @@
       const yielding = ({ isTrusted }) => {
         if (!isTrusted && gesture.waiting) return;
         if (isTrusted) setPlaying(false);
-        const date = new URLSearchParams(location.search).get("date");
+        const date = new URLSearchParams(location.search).get(name);
         const own = app.movingDate && dateOf(app.movingDate.row).toISOString().slice(0, 10);
         if (isTrusted || (date ?? dateOf(latest).toISOString().slice(0, 10)) !== own) move(null);
       };

@@ -9,16 +9,16 @@
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
 
   async function poll() {
-    const { status, title } = app.state();
+    const { status } = app.state();
     if (!status) return;
-    if (title) document.title = title;
     try {
       const response = await fetch(status, { cache: "no-cache", signal: AbortSignal.timeout(10000) });
       if (!response.ok) throw new Error(response.statusText);
-      const { token } = await response.json();
+      const { token, overdue } = await response.json();
       const shown = app.state();
       misses = 0;
-      const stale = token !== shown.token || shown.search !== location.search.slice(1);
+      const changed = token !== shown.token || (shown.version && overdue !== shown.overdue && !shown.pinned);
+      const stale = (changed && !shown.slides) || shown.search !== location.search.slice(1);
       if ((stale || shown.working) && !app.busy()) {
         dash_clientside.set_props("tick", { data: Date.now() });
       }
@@ -27,6 +27,14 @@
     }
     document.body.classList.toggle("is-offline", misses >= MISSES_BEFORE_WARNING);
   }
+
+  // A briefing that was opened with no version is pinned to the first one it shows.
+  new MutationObserver(() => {
+    const { slides, version, title } = app.state();
+    if (title && document.title !== title) document.title = title;
+    const unpinned = !new URLSearchParams(location.search).has("version");
+    if (slides && unpinned && /briefing\/?$/.test(location.pathname)) app.go({ version }, { replace: true });
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-state"] });
 
   const loop = () => poll().finally(() => setTimeout(loop, EVERY_MS));
   loop();

@@ -2,8 +2,7 @@
 (() => {
   const app = (window.epiratio ??= {});
   // The same codes as in components/scales.py.
-  const UNCERTAIN = 64;
-  const NO_DATA = 255;
+  const { UNCERTAIN, NO_DATA } = (app.codes = { UNCERTAIN: 64, NO_DATA: 255 });
   const MOST_FRAME_BLOCKS = 200;
   const fetched = new Map();
   let maps = 0;
@@ -170,7 +169,7 @@
     drawMarks() {
       if (!this.shapes || !this.spec) return;
       const { paths, middles, names } = this.shapes;
-      const unit = this.zoom.unit();
+      const unit = this.zoom.unit() * (this.spec.type ?? 1);
       this.marks.replaceChildren();
       for (const pattern of this.patterns.querySelectorAll(".area")) {
         pattern.setAttribute("patternTransform", this.turn("area"));
@@ -184,7 +183,7 @@
       const small = paths.length > 60 || this.spec.radii;
       const taken = [];
       for (const [index, colour] of this.spec.selected) {
-        if (!middles[index] || this.spec.unlabelled) continue;
+        if (!middles[index]) continue;
         const label = svg(this.marks, "text", {
           "font-size": 11.5 * unit,
           "font-weight": 650,
@@ -240,41 +239,5 @@
       const left = Math.min(event.clientX - stage.left + 12, stage.width - this.tip.offsetWidth);
       this.tip.style.translate = `${Math.max(left, 0)}px ${event.clientY - stage.top + 16}px`;
     }
-  };
-
-  // A scale with a tick between colours, or a list with a name for each; then hatched and missing.
-  app.drawLegend = (canvas, spec, codes, fill) => {
-    const { colours, ticks, ends } = spec.legend;
-    const width = Math.min(canvas.parentNode.clientWidth || 340, 400);
-    const font = { "font-size": 11, fill: "#55616e" };
-    const edge = { stroke: "#9aa5b1", "stroke-width": 0.5 };
-    const named = ticks.length === colours.length;
-    const keys = named ? colours.map((colour, index) => [colour, ticks[index]]) : [];
-    canvas.replaceChildren();
-    if (!named) {
-      const step = (width - 2) / colours.length;
-      colours.forEach((colour, index) => {
-        svg(canvas, "rect", { x: 1 + index * step, y: 15, width: step, height: 9, fill: colour, ...edge });
-        const at = { x: 1 + (index + 1) * step, y: 36, "text-anchor": "middle" };
-        svg(canvas, "text", { ...at, ...font }, ticks[index] ?? "");
-      });
-      svg(canvas, "text", { x: 1, y: 11, ...font }, ends[0]);
-      svg(canvas, "text", { x: width - 1, y: 11, "text-anchor": "end", ...font }, ends[1]);
-    }
-    const moving = Boolean(spec.frames);
-    if (moving || codes.some((code) => code >= UNCERTAIN && code !== NO_DATA)) {
-      keys.push([fill(UNCERTAIN + colours.length), spec.hatched ?? "Uncertain"]);
-    }
-    if (moving || codes.includes(NO_DATA)) keys.push([fill(NO_DATA), spec.missing ?? "No data"]);
-    let [x, y] = [1, named ? 2 : 43];
-    for (const [colour, text] of keys) {
-      const length = 30 + text.length * 5.8;
-      if (x > 1 && x + length - 10 > width) [x, y] = [1, y + 17];
-      svg(canvas, "rect", { x, y, width: 14, height: 11, fill: colour, ...edge });
-      svg(canvas, "text", { x: x + 19, y: y + 9.5, ...font }, text);
-      x += length;
-    }
-    canvas.setAttribute("width", width);
-    canvas.setAttribute("height", y + 14);
   };
 })();

@@ -1,29 +1,30 @@
 """The dashboard: one callback renders the page that the URL names, from the current version."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 from flask import Flask
 
+from callbacks.report import ASSETS
 from callbacks.routes import dashboard_routes
 from callbacks.site import Site
-from components.shell import INDEX
+from components.shell import INDEX, Agency
 from store import Dataset
-
-_ASSETS = Path(__file__).resolve().parents[1] / "assets"
 
 
 def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str) -> Dash:
     """Mount the dashboard on a server, under a prefix that starts and ends with a slash."""
-    site = Site(datasets, prefix)
-    server.register_blueprint(dashboard_routes(datasets), url_prefix=prefix.rstrip("/"))
+    site = Site(datasets, prefix, Agency(**server.config.get("AGENCY", {})))
+    server.register_blueprint(
+        dashboard_routes(datasets, site.agency), url_prefix=prefix.rstrip("/")
+    )
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
         url_base_pathname=prefix,
-        assets_folder=str(_ASSETS),
+        assets_folder=str(ASSETS),
+        assets_path_ignore=["report"],
         index_string=INDEX,
         title="EpiRatio",
         update_title=None,

@@ -1,8 +1,8 @@
 """The URL, which holds all of a reader's state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode
 
 from metrics.errors import EpiRatioError
 from metrics.options import Option
@@ -22,6 +22,13 @@ class Address:
     def text(self, key: str) -> str:
         """The last value of a key, or nothing."""
         return self.query.get(key, [""])[-1]
+
+    def changed(self, prefix: str, changes: Mapping[str, Any]) -> str:
+        """The URL after some changes: None removes a key, and "page" is the path."""
+        keys = {**self.query, **changes}
+        page = keys.pop("page", self.page) if "page" in changes else self.page
+        query = urlencode({k: v for k, v in keys.items() if v is not None}, doseq=True)
+        return f"{prefix}{page}{'?' if query else ''}{query}"
 
     def read(self, key: str, use: Callable[[str], Value], default: Value) -> Value:
         """What `use` makes of a key, or the default if it is absent or `use` refuses it."""

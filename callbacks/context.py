@@ -15,16 +15,21 @@ from components.charts import Calendar
 from components.situation import most_telling
 from metrics.catalogue import find_table
 from metrics.errors import EpiRatioError
-from metrics.levels import Grouping, grouping
+from metrics.levels import Grouping, inside
 from metrics.options import DATE, LEVEL, WINDOW, Option
 from metrics.panel import Panel
 from metrics.table import find_regions, row_of
-from store import Dataset, Pending, Version
+from store import Busy, Dataset, Pending, Version
+
+MOST_AREAS = 5000
 
 
 @dataclass(kw_only=True)
 class Context:
-    """The reader's date, window, level and selection, and the tables that follow from them."""
+    """The reader's date, window, level and selection, and the tables that follow from them.
+
+    A `patient` context waits for slow tables. Any other notes in `working` that one is under way.
+    """
 
     dataset: Dataset
     version: Version
@@ -32,6 +37,8 @@ class Context:
     prefix: str
     default_window: str = "all"
     waits_for_tests: bool = False
+    date_keys: tuple[str, ...] = ("date",)
+    patient: bool = False
     working: bool = False
 
     @property
@@ -46,13 +53,19 @@ class Context:
 
     @property
     def latest(self) -> int:
-        """The row that the page opens on."""
-        return self.panel.last_complete(with_tests=self.waits_for_tests)
+        """The row that the page shows until its slider is moved."""
+        row = self.panel.last_complete(with_tests=self.waits_for_tests)
+        for key in self.date_keys[:0:-1]:
+            row = self._row(key, row)
+        return row
+
+    def _row(self, key: str, default: int) -> int:
+        return self.address.read(key, lambda text: row_of(self.panel, DATE.parse(text)), default)
 
     @cached_property
     def row(self) -> int:
         """The row of the chosen date."""
-        return self.address.read("date", lambda t: row_of(self.panel, DATE.parse(t)), self.latest)
+        return self._row(self.date_keys[0], self.latest)
 
     @property
     def date(self) -> dt.date:
@@ -74,27 +87,47 @@ class Context:
         length = self.panel.length(window)
         return words.period(length and length * self.panel.step, self.date)
 
+    @property
+    def crowded(self) -> bool:
+        """Whether regions are shown only one parent at a time, there being too many for a page."""
+        return len(self.panel.regions) > MOST_AREAS and not self.panel.lacks("parents")
+
+    @cached_property
+    def within(self) -> str:
+        """The parent whose regions alone are shown, if the reader has drilled down."""
+        return self.address.read(
+            "within", lambda text: inside(self.panel, "region", text) and text, ""
+        )
+
     @cached_property
     def level(self) -> str:
         """The chosen level."""
-        levels = ("region",) if self.panel.lacks("parents") else ("region", "parent")
-        return self.address.option(replace(LEVEL, choices=levels))
+        if self.within:
+            return "region"
+        levels: tuple[str, ...] = (
+            ("region",) if self.panel.lacks("parents") else ("region", "parent")
+        )
+        levels = levels[1:] if self.crowded else levels
+        return self.address.option(replace(LEVEL, default=levels[0], choices=levels))
 
     @cached_property
     def areas(self) -> Grouping:
-        """The areas of that level."""
-        return grouping(self.panel, self.level)
+        """The areas shown."""
+        return inside(self.panel, self.level, self.within)[1]
 
     @cached_property
     def places(self) -> Places:
         """The areas, their outlines and the selection."""
         ids, names = self.areas.ids, self.areas.names
-        selected = [region for region in self._selection() if region in set(ids)]
+        named = dict(zip(ids, names, strict=True))
+        selected = [region for region in self._selection() if region in named]
         return Places(
             ids=ids,
-            names=dict(zip(ids, names, strict=True)),
+            names=named,
             selected=dict(zip(selected, theme.SELECTION, strict=False)),
-            outlines=outlines_address(self.prefix, self.dataset.id, self.panel, self.level),
+            outlines=outlines_address(
+                self.prefix, self.dataset.id, self.panel, self.level, self.within
+            ),
         )
 
     def _selection(self) -> tuple[str, ...]:
@@ -107,7 +140,7 @@ class Context:
         # Taken at the latest date, so that the selection stays put while the date moves.
         window = self.address.option(WINDOW) or "all"
         try:
-            ranking = self.version.table("ranking", level=self.level, window=window)
+            ranking = self.table("ranking", date=None, window=window)
         except EpiRatioError:
             return self.areas.ids[:1]
         return tuple(most_telling(ranking))
@@ -116,13 +149,19 @@ class Context:
         """The marks for a chart that runs from `first` to the last date."""
         panel = self.panel
         first, last = first or panel.date(0), panel.date(-1)
-        shown = set(self.places.selected) | {""}
+        regions = panel.regions
+        shown = {region: self.places.names[region] for region in self.places.selected}
+        if self.level == "region" and regions.parents:
+            parents = (regions.parents[regions.index[region]] for region in self.places.selected)
+            shown |= {parent: regions.parent_names.get(parent, parent) for parent in parents}
         events = [
-            replace(event, label=f"{event.label} ({self.places.names[event.region]})")
+            replace(event, label=f"{event.label} ({shown[event.region]})")
             if event.region
             else event
             for event in panel.events
-            if event.region in shown and event.date <= last and (event.end or event.date) >= first
+            if event.region in ("", *shown)
+            and event.date <= last
+            and (event.end or event.date) >= first
         ]
         return Calendar(first, last, self.date, panel.date(panel.last_complete(outcome)), events)
 
@@ -138,15 +177,17 @@ class Context:
         used stay with the frame, so that a card can link to its download.
         """
         table = find_table(name)
-        shared = {"level": self.level, "window": self.window or "all"}
+        shared: dict[str, Any] = {"level": self.level, "window": self.window or "all"}
+        if self.within and "level" not in options:
+            shared["region"] = list(self.areas.ids)
         if not table.dated:
             shared["date"] = str(self.date)
         taken = {option.name for option in table.options}
         options = {key: value for key, value in shared.items() if key in taken} | options
         options = {key: value for key, value in options.items() if value is not None}
         try:
-            frame = self.version.table(name, wait=wait, **options).copy(deep=False)
-        except Pending:
+            frame = self.version.table(name, wait=wait or self.patient, **options).copy(deep=False)
+        except (Pending, Busy):
             self.working = True
             raise
         frame.attrs = {**frame.attrs, "source": (name, options)}

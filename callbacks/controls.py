@@ -19,15 +19,25 @@ def _window(context: Context) -> Component:
     return html.Div([buttons, other], className="control")
 
 
-def _level(context: Context) -> Component:
-    choices = {"region": "Regions", "parent": "Larger areas"}
-    return control(Control("level", "Level", context.level, choices, "buttons", ("region",)))
+def _level(context: Context) -> list[Component]:
+    levels = {"region": "Regions", "parent": "Larger areas"}
+    level = Control("level", "Level", context.level, levels, "buttons", ("region", "within"))
+    regions = context.panel.regions
+    names = {
+        parent: regions.parent_names.get(parent, parent)
+        for parent in set(regions.parents)
+        if parent
+    }
+    parents = {"": "Everywhere"} | dict(sorted(names.items(), key=lambda pair: pair[1].casefold()))
+    within = Control("within", "Look inside", context.within, parents, clears=("region", "level"))
+    return [control(within)] if context.crowded else [control(level), control(within)]
 
 
 def _date(context: Context) -> Any:
     panel = context.panel
     return widget(
         "DateSlider",
+        name=context.date_keys[0],
         first=str(panel.date(0)),
         step=panel.step,
         count=len(panel.dates),
@@ -38,12 +48,17 @@ def _date(context: Context) -> Any:
 
 
 def control_bar(page: Page, context: Context) -> Component:
-    """The page's own controls, then those of the shared ones that it obeys."""
+    """The page's own controls, then those of the shared ones that it obeys.
+
+    A slide has only its slider.
+    """
+    if page.date_keys != ("date",):
+        return html.Div(_date(context), id="controls")
     options: list[Any] = [control(one) for one in page.controls(context)]
     if "window" in page.shared:
         options.append(_window(context))
     if "level" in page.shared and not context.panel.lacks("parents"):
-        options.append(_level(context))
+        options += _level(context)
     where = [region_picker(context.places)] if "region" in page.shared else []
     when = [_date(context)] if "date" in page.shared else []
     rows = [html.Div(row, className="control-row") for row in (options, where + when) if row]

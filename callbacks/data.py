@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 import pandas as pd
 from dash import html
 
-from callbacks.context import Context
+from callbacks.context import MOST_AREAS, Context
 from callbacks.page import Page, Section
 from components import provenance, words
 from components.blocks import Card, Control, Markup, Message, Tile, Tiles
@@ -93,6 +93,13 @@ def _counts(context: Context) -> Card:
 
 def _reporting(context: Context) -> Card:
     reporting, regions = context.table("reporting"), context.panel.regions
+    if context.crowded and not context.within:
+        behind = reporting.loc[reporting["days_since"].fillna(1) > 0, "region"].unique()[
+            :MOST_AREAS
+        ]
+        reporting = reporting[reporting["region"].isin(behind)]
+        if reporting.empty:
+            return Card(body=Markup([html.P("Every region is up to date.")]))
     places = replace(context.places, names=dict(zip(regions.ids, regions.labels, strict=True)))
     return Card(
         reading=f"Each region's latest report, as of {words.day(context.panel.date(-1))}.",

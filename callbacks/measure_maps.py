@@ -9,6 +9,7 @@ from components.blocks import Map, Plot
 from components.grids import intervals
 from components.maps import area_map, by_area, extremes
 from components.scales import SCALES
+from metrics.levels import inside
 from metrics.measures import Measure
 from metrics.ratios import Ratios
 from metrics.series import Codes
@@ -17,9 +18,10 @@ from metrics.verdicts import uncertain
 FRAME_ROWS = 64
 
 
-def map_codes(ratios: Ratios, measure: Measure) -> Codes:
+def map_codes(ratios: Ratios, measure: Measure, within: str) -> Codes:
     """The colour of each area on each row."""
-    ratio = ratios[measure.key]
+    columns = inside(ratios.panel, "region", within)[0]
+    ratio = ratios[measure.key].only(columns)
     doubt = uncertain(ratio, ratios.panel.settings, relative=measure.kind != "share")
     return SCALES[measure.kind].codes(ratio.value, doubt)
 
@@ -37,6 +39,7 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
         "measure": measure.key,
         "window": window or "all",
         "level": context.level,
+        "within": context.within,
     }
     figures = intervals(rows, measure.key, scale.spell)
     guessed = rows["interpolated"] | (rows["tests_interpolated"] & ("tests" in measure.needs))
@@ -44,7 +47,7 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
         places,
         values,
         scale,
-        codes=map_codes(ratios, measure)[0],
+        codes=map_codes(ratios, measure, context.within)[0],
         tips=[
             f"{measure.acronym} {figure}{', interpolated' if between else ''}"
             for figure, between in zip(figures, guessed.tolist(), strict=True)

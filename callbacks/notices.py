@@ -1,8 +1,11 @@
 """What a reader must know before trusting a page."""
 
+import datetime as dt
+
 import numpy as np
 
 from callbacks.context import Context
+from callbacks.page import Page
 from components import words
 from components.provenance import moment
 from components.shell import Banner
@@ -20,9 +23,36 @@ def freshness(context: Context) -> str:
     return f"Data to {words.day(panel.date(-1))} · {reported.sum():,} of {regions} reported"
 
 
+def caption(page: Page, context: Context) -> str:
+    """What a figure must carry when it is seen away from the dashboard."""
+    label = "Simulated data" if context.panel.simulated else ""
+    when = page.when(context) or f"Data to {words.day(context.panel.date(-1))}"
+    return " · ".join(filter(None, [label, context.panel.title, when]))
+
+
+def source_lines(context: Context) -> list[str]:
+    """The credit and the data version."""
+    info, credit = context.version.info, context.panel.credit.rstrip(".")
+    lines = ["Simulated data."] if context.panel.simulated else []
+    lines += [f"Source: {credit}."] if credit else []
+    return [*lines, f"Data version {info.id}, published {moment(info.published)}."]
+
+
+def overdue_notices(context: Context) -> list[Banner]:
+    """That the next report is late, if it is."""
+    today, last = dt.date.today(), context.panel.date(-1)
+    if not context.panel.is_overdue(today):
+        return []
+    age = words.plural((today - last).days, "day")
+    return [
+        Banner("warning", f"New data is overdue. The last is for {words.day(last)}, {age} ago.")
+    ]
+
+
 def file_notices(status: DatasetStatus) -> list[Banner]:
-    """Each file that could not be used, by name and cause."""
-    errors = [p for p in status.problems if p.severity == "error" and p.message != status.held]
+    """Each file that could not be used or is gravely in doubt, by name and cause."""
+    errors = [p for p in status.problems if p.severity == "error" or p.is_grave]
+    errors = [problem for problem in errors if problem.message != status.held]
     notices = [
         Banner("error", ": ".join(filter(None, [problem.file, problem.message])))
         for problem in errors[:_MOST_ERRORS]
@@ -33,11 +63,16 @@ def file_notices(status: DatasetStatus) -> list[Banner]:
     return notices
 
 
+def current_notices(context: Context, status: DatasetStatus) -> list[Banner]:
+    """What keeps the current version from being up to date."""
+    held = [Banner("warning", status.held)] if status.held else []
+    return held + file_notices(status) + overdue_notices(context)
+
+
 def version_notices(context: Context, status: DatasetStatus) -> list[Banner]:
-    """That a past version is shown, or what keeps newer files out of the current one."""
+    """That a chosen version is shown, or else how the current one stands."""
     if not context.pinned:
-        held = [Banner("warning", status.held)] if status.held else []
-        return held + file_notices(status)
+        return current_notices(context, status)
     published = moment(context.version.info.published)
     newer = "" if status.version == context.version.id else " Newer data has come in since."
     text = f"Shown as published on {published}.{newer}"

@@ -14,6 +14,7 @@ from components.grids import ranking_grid
 from components.timelines import ratio_timeline
 from components.trajectories import risk_trajectory
 from metrics.errors import UnavailableError
+from metrics.levels import grouping
 from metrics.measures import MEASURES, Measure
 from metrics.options import Option
 
@@ -42,7 +43,11 @@ def _controls(context: Context) -> list[Control]:
 
 def _figures(context: Context) -> Card:
     summary = context.table("summary")
-    return Card(body=situation.key_figures(summary, context.panel.step, len(context.areas.ids)))
+    return Card(
+        body=situation.key_figures(
+            summary, context.panel.step, len(grouping(context.panel, context.level).ids)
+        )
+    )
 
 
 def _map(context: Context) -> Card:

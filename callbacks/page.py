@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from callbacks.address import Address
 from callbacks.context import Context
+from components import words
 from components.blocks import Card, Control, Message
 from metrics.errors import EpiRatioError
-from store import Busy, Pending
+from store import Busy, Dataset, Pending, Version
 
 WORKING = "Working this out. It will appear here by itself."
 
@@ -41,7 +43,8 @@ class Page:
     `headline` gives its findings as sentences, the main one first. `lead` sections stand above
     the controls. `shared` names the common controls it obeys, `controls` adds its own, and
     `window` is its period until the reader chooses one. A page that `waits_for_tests` opens on
-    the last day that has its tests.
+    the last day that has its tests. Its slider sets the first of `date_keys`, and falls back on
+    the others.
     """
 
     key: str
@@ -53,6 +56,36 @@ class Page:
     controls: Callable[[Context], Sequence[Control]] = lambda context: ()
     window: str = "all"
     waits_for_tests: bool = False
+    date_keys: tuple[str, ...] = ("date",)
+
+    def context(
+        self,
+        dataset: Dataset,
+        version: Version,
+        address: Address,
+        prefix: str,
+        *,
+        patient: bool = False,
+    ) -> Context:
+        """What this page is built from."""
+        return Context(
+            dataset=dataset,
+            version=version,
+            address=address,
+            prefix=prefix,
+            default_window=self.window,
+            waits_for_tests=self.waits_for_tests,
+            date_keys=self.date_keys,
+            patient=patient,
+        )
+
+    def when(self, context: Context) -> str:
+        """The period or the date that the page is about, if it has one, and the part shown."""
+        if "date" not in self.shared:
+            return ""
+        when = context.period if "window" in self.shared else words.day(context.date)
+        parent = context.panel.regions.parent_names.get(context.within, context.within)
+        return f"{when} · inside {parent}" if parent else when
 
     def findings(self, context: Context) -> Sequence[str]:
         """The headline, or the page's title and the reason why there is none."""

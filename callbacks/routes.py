@@ -5,9 +5,14 @@ from itertools import chain
 
 import numpy as np
 from flask import Blueprint, Response, abort, request
+from werkzeug.utils import secure_filename
 
+from callbacks.address import Address
+from callbacks.briefing import BRIEFING
 from callbacks.measure_maps import FRAME_ROWS, map_codes
 from callbacks.outlines import outlines_text
+from callbacks.report import build_report
+from components.shell import Agency
 from metrics.errors import EpiRatioError
 from metrics.measures import MEASURES
 from metrics.options import LEVEL, WINDOW, Option
@@ -19,8 +24,8 @@ _MEASURE = Option("measure", "choice", "", choices=tuple(MEASURES))
 _BLOCK = Option("block", "integer", "", high=1000)
 
 
-def dashboard_routes(datasets: Mapping[str, Dataset]) -> Blueprint:
-    """Outlines and map frames. Both are named by their content, so browsers keep them."""
+def dashboard_routes(datasets: Mapping[str, Dataset], agency: Agency) -> Blueprint:
+    """The report, and outlines and map frames, which never change at one address."""
     routes = Blueprint("dashboard", __name__)
 
     @routes.errorhandler(EpiRatioError)
@@ -32,7 +37,7 @@ def dashboard_routes(datasets: Mapping[str, Dataset]) -> Blueprint:
         dataset = datasets.get(name) or abort(404)
         kept = (dataset.version(info.id) for info in dataset.versions())
         for version in chain([dataset.current() or abort(404)], kept):
-            if text := outlines_text(version.panel, level, digest):
+            if text := outlines_text(version.panel, level, request.args.get("within", ""), digest):
                 return Response(text, mimetype="application/json", headers=_FOR_GOOD)
         return Response(status=404)
 
@@ -44,7 +49,22 @@ def dashboard_routes(datasets: Mapping[str, Dataset]) -> Blueprint:
         rows = np.arange(first, min(first + FRAME_ROWS, len(panel.dates)))
         window, level = WINDOW.parse(asked["window"]), LEVEL.parse(asked["level"])
         ratios = Ratios(panel, rows, window=window, level=level)
-        codes = map_codes(ratios, MEASURES[_MEASURE.parse(asked["measure"])])
+        codes = map_codes(
+            ratios, MEASURES[_MEASURE.parse(asked["measure"])], asked.get("within", "")
+        )
         return Response(codes.tobytes(), mimetype="application/octet-stream", headers=_FOR_GOOD)
+
+    @routes.get("/_report/<name>")
+    def report(name: str) -> Response:
+        dataset = datasets.get(name) or abort(404)
+        address = Address(BRIEFING, request.query_string.decode(errors="replace"))
+        text, whole = build_report(dataset, address, agency, patient=False)
+        if not whole:
+            wait = "The report's models are still being fitted."
+            return Response(wait, 202, {"Retry-After": "1"}, mimetype="text/plain")
+        response = Response(text, mimetype="text/html")
+        filename = secure_filename(f"{name}_briefing.html")
+        response.headers.set("Content-Disposition", "attachment", filename=filename)
+        return response
 
     return routes

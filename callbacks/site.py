@@ -1,59 +1,72 @@
 """From a URL to the page it names."""
 
+import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote
 
 from dash import html
 from dash.development.base_component import Component
 
-from callbacks import notices
+from callbacks import frames, notices
 from callbacks.address import Address
+from callbacks.briefing import BRIEFING, SLIDES, slide_number
 from callbacks.context import Context
-from callbacks.controls import control_bar
 from callbacks.page import Page, Section
 from callbacks.pages import PAGES
-from components import shell, words
+from components import shell
 from components.blocks import Control
-from components.cards import card_view
-from components.provenance import moment
+from components.shell import Agency, Link
 from components.widgets import data
 from metrics.errors import OptionError
 from store import Dataset, DatasetStatus
 
+_SECTIONS = {
+    section.key: (page, section)
+    for page in reversed(PAGES.values())
+    for section in page.lead + page.sections
+}
+_WHOLE_PAGE = "page"
+
 
 @dataclass(frozen=True)
 class Site:
-    """The datasets served, and the path they are served under."""
+    """The datasets served, the path they are served under, and who serves them."""
 
     datasets: Mapping[str, Dataset]
     prefix: str
+    agency: Agency = field(default_factory=Agency)
 
     def render(self, path: str, search: str) -> Component:
-        """The whole page, with what assets/ needs to know of it as `data-` attributes."""
+        """The whole page, with what assets/ needs to know of it in a `data-` attribute."""
         address = Address(path.removeprefix(self.prefix).strip("/"), search)
-        if address.page not in PAGES:
-            address.ignored["page"] = f"There is no page '{address.page[:60]}'."
-        page = PAGES.get(address.page, PAGES[""])
+        page, only = _page_named(address)
         dataset = address.read("dataset", self._dataset, next(iter(self.datasets.values())))
         # Read before the version: if a drop lands between the two, the browser asks again.
         status = dataset.status()
         context = self.context(page, dataset, address)
+        state: dict[str, Any] = {
+            "prefix": self.prefix,
+            "search": address.search,
+            "status": f"{self.prefix}api/v1/{quote(dataset.id)}/status",
+            "token": status.token,
+        }
+        frame = ""
         if context is None:
-            parts, state = self._waiting(page, dataset, address, status), {}
+            parts = self._waiting(page, dataset, address, status)
+        elif address.page == BRIEFING:
+            frame, parts = "briefing", frames.briefing(page, context, self.agency)
+            state |= {"slide": slide_number(address), "slides": len(SLIDES)}
+        elif only or address.text("embed") == _WHOLE_PAGE:
+            frame, parts = "embedded", frames.embedded(page, context, status, only)
         else:
-            parts = self._page(page, context, status)
-            state = {
-                "selected": list(context.places.selected),
-                "row": context.row,
-                "working": context.working,
-                "title": f"{page.title} · {context.panel.title} · EpiRatio",
-            }
-        polled = f"{self.prefix}api/v1/{quote(dataset.id)}/status"
-        state |= {"prefix": self.prefix, "status": polled, "token": status.token}
-        state["search"] = address.search
-        return html.Div(parts, id="view", **data(state=state))
+            masthead = self._masthead(page, dataset, address, context)
+            parts = frames.dashboard(page, context, status, masthead)
+        state |= _state(page, context) if context else {}
+        return html.Div(
+            parts, id="view", className=frame, style=self.agency.style, **data(state=state)
+        )
 
     def _dataset(self, name: str) -> Dataset:
         if name not in self.datasets:
@@ -63,37 +76,28 @@ class Site:
     def context(self, page: Page, dataset: Dataset, address: Address) -> Context | None:
         """What a page is built from, or None while the dataset has no version."""
         version = address.read("version", dataset.version, None) or dataset.current()
-        if version is None:
-            return None
-        return Context(
-            dataset=dataset,
-            version=version,
-            address=address,
-            prefix=self.prefix,
-            default_window=page.window,
-            waits_for_tests=page.waits_for_tests,
-        )
+        return page.context(dataset, version, address, self.prefix) if version else None
 
     def _masthead(
         self, page: Page, dataset: Dataset, address: Address, context: Context | None
     ) -> Component:
-        query = f"?{address.search}" if address.search else ""
-        links = [
-            shell.Link(key, one.title, f"{self.prefix}{key}{query}", one is page)
-            for key, one in PAGES.items()
-        ]
+        def link(title: str, key: str, **changes: str) -> Link:
+            every = {"page": key, "table": None, **changes}
+            return Link(title, address.changed(self.prefix, every), every, key == page.key)
+
         titles = {
             name: version.panel.title if (version := one.current()) else name
             for name, one in self.datasets.items()
         }
-        cleared = ("region", "date", "version", "level", "measure")
+        cleared = tuple(key for key in address.query if key not in ("dataset", "window"))
         switcher = Control("dataset", "Dataset", dataset.id, titles, clears=cleared)
+        simulated = bool(context and context.panel.simulated)
+        name = switcher if len(titles) > 1 else titles[dataset.id]
         return shell.masthead(
-            titles[dataset.id],
+            shell.brand(self.agency, name, simulated=simulated),
+            [link(one.title, key) for key, one in PAGES.items()],
             notices.freshness(context) if context else "No data yet",
-            links,
-            switcher if len(titles) > 1 else None,
-            simulated=bool(context and context.panel.simulated),
+            link("Briefing", BRIEFING, **({"version": context.version.id} if context else {})),
         )
 
     def _waiting(
@@ -107,32 +111,35 @@ class Site:
         if not status.problems:
             sentences = ["Reading the data.", "This page follows by itself."]
         main = [shell.banners(notices.file_notices(status)), shell.headline("", sentences)]
-        return [self._masthead(page, dataset, address, None), html.Main(main, id="content")]
-
-    def _page(self, page: Page, context: Context, status: DatasetStatus) -> list[Any]:
-        when = words.day(context.date) if "date" in page.shared else ""
-        main = [
-            shell.headline(
-                context.period if "window" in page.shared else when, page.findings(context)
-            ),
-            _cards(page.lead, context),
-            control_bar(page, context),
-            _cards(page.sections, context),
-        ]
-        alerts = notices.version_notices(context, status)
-        alerts += notices.date_notices(context) if "date" in page.shared else []
-        alerts += notices.address_notices(context.address.ignored)
-        info = context.version.info
-        published = moment(info.published)
-        return [
-            self._masthead(page, context.dataset, context.address, context),
-            html.Main(
-                [shell.banners(alerts), *main], id="content", className=page.key or "overview"
-            ),
-            shell.footer([context.panel.credit, f"Data version {info.id}, published {published}."]),
-        ]
+        masthead = [] if address.text("embed") else [self._masthead(page, dataset, address, None)]
+        return [*masthead, html.Main(main, id="content")]
 
 
-def _cards(sections: tuple[Section, ...], context: Context) -> Component:
-    cards = [card_view(one.key, one.card(context), one.width) for one in sections]
-    return html.Div(cards, className="cards")
+def _page_named(address: Address) -> tuple[Page, Section | None]:
+    """The page that an address names, and the one section to embed if it names one."""
+    if address.page == BRIEFING:
+        return SLIDES[slide_number(address) - 1], None
+    if address.page not in PAGES:
+        address.ignored["page"] = f"There is no page '{address.page[:60]}'."
+    page, embed = PAGES.get(address.page, PAGES[""]), address.text("embed")
+    for section in page.lead + page.sections:
+        if section.key == embed:
+            return page, section
+    if embed in _SECTIONS:
+        return _SECTIONS[embed]
+    if embed not in ("", _WHOLE_PAGE):
+        address.ignored["embed"] = f"There is no panel '{embed[:60]}' to embed."
+    return page, None
+
+
+def _state(page: Page, context: Context) -> dict[str, Any]:
+    return {
+        "selected": list(context.places.selected),
+        "working": context.working,
+        "version": context.version.id,
+        "pinned": context.pinned,
+        "overdue": context.panel.is_overdue(dt.date.today()),
+        "title": f"{page.title} · {context.panel.title} · EpiRatio",
+        "caption": notices.caption(page, context),
+        "source": notices.source_lines(context),
+    }

@@ -103,7 +103,7 @@ def _paths(context: Context) -> Card:
 
 
 def _moran(context: Context) -> Card:
-    quick = len(context.areas.ids) * len(context.panel.dates) <= _QUICK_CELLS
+    quick = len(context.panel.regions) * len(context.panel.dates) <= _QUICK_CELLS
     moran = context.table("moran", wait=quick)
     if moran.empty:
         raise UnavailableError("This needs at least three regions with ratios, some touching.")

@@ -90,8 +90,10 @@ def _any_number(value: float) -> str:
 
 
 def data_grid(frame: pd.DataFrame, names: Mapping[str, str], hints: Mapping[str, str]) -> Grid:
-    """Any table as it is, with regions by name and each column's description on its header."""
+    """Any table, newest first, with regions by name and descriptions on the headers."""
     columns = []
+    if "date" in frame:
+        frame = frame.sort_values("date", ascending=False, kind="stable")
     for key, values in frame.drop(
         columns="name" if "region" in frame else [], errors="ignore"
     ).items():

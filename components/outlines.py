@@ -21,9 +21,10 @@ def _polygons(geometry: Mapping[str, Any] | None) -> Polygons:
     return [[np.radians(np.array(ring)[:, :2]) for ring in part] for part in parts if part]
 
 
-def _read(shapes: str) -> dict[str, Polygons]:
+def _read(shapes: str, only: set[str] | None = None) -> dict[str, Polygons]:
     features = json.loads(shapes)["features"] if shapes else []
-    return {str(feature["id"]): _polygons(feature["geometry"]) for feature in features}
+    wanted = [feature for feature in features if only is None or str(feature["id"]) in only]
+    return {str(feature["id"]): _polygons(feature["geometry"]) for feature in wanted}
 
 
 class _Projection:
@@ -78,8 +79,10 @@ def outlines(
     ids: Sequence[str], names: Sequence[str], shapes: str, borders: str = ""
 ) -> dict[str, Any]:
     """A path and a middle for each id (empty without a shape), and the parents' borders."""
-    own = _read(shapes)
-    project = _Projection(np.vstack([part[0] for parts in own.values() for part in parts]))
+    own = _read(shapes, set(ids))
+    outer = [part[0] for parts in own.values() for part in parts]
+    # Areas that all lack a shape get an empty map.
+    project = _Projection(np.vstack(outer) if outer else np.eye(2))
 
     def rings(parts: Polygons) -> list[Floats]:
         return [project(ring) for part in parts for ring in part]

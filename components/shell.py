@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from components.blocks import Control
 from components.cards import rich
+from components.tools import action
 from components.widgets import aria, control, data, set_button
 
 INDEX = """<!DOCTYPE html>
@@ -16,6 +17,20 @@ INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+
+
+@dataclass(frozen=True)
+class Agency:
+    """Who publishes the dashboard. `logo` is a data: address and `accent` a colour."""
+
+    name: str = ""
+    logo: str = ""
+    accent: str = ""
+
+    @property
+    def style(self) -> dict[str, str]:
+        """The style that gives everything inside an element the agency's colour."""
+        return {"--accent": self.accent} if self.accent else {}
 
 
 @dataclass(frozen=True)
@@ -33,38 +48,65 @@ class Banner:
 
 @dataclass(frozen=True)
 class Link:
-    """A page in the navigation."""
+    """A link within the dashboard: its address, and the same as changes to the present URL."""
 
-    page: str
     title: str
     address: str
-    current: bool
+    changes: Mapping[str, Any]
+    current: bool = False
+
+    def view(self, **props: Any) -> Component:
+        """The link, which is followed without a reload."""
+        marks = data(set=self.changes) | (aria(current="page") if self.current else {})
+        return html.A(self.title, href=self.address, **marks, **props)
 
 
-def masthead(
-    title: str, state: str, links: Sequence[Link], switcher: Control | None, *, simulated: bool
-) -> Component:
-    """The product's and the dataset's names, the pages, and how fresh the data is."""
-    name = control(switcher) if switcher else html.Span(title, className="dataset")
-    brand = [html.Span("EpiRatio", className="product"), name]
+def brand(agency: Agency, dataset: str | Control, *, simulated: bool) -> Component:
+    """The agency's or the product's name, the dataset's name or switcher, and its label."""
+    parts: list[Component] = [html.Span(agency.name or "EpiRatio", className="product")]
+    if agency.logo:
+        parts.insert(0, html.Img(src=agency.logo, alt="", className="logo"))
+    if isinstance(dataset, Control):
+        parts.append(control(dataset))
+    else:
+        parts.append(html.Span(dataset, className="dataset"))
     if simulated:
-        brand.append(html.Span("Simulated data", className="simulated"))
-    pages = [
-        html.A(
-            link.title,
-            href=link.address,
-            **data(set={"page": link.page, "table": None}),
-            **aria(current="page" if link.current else "false"),
-        )
-        for link in links
-    ]
+        parts.append(html.Span("Simulated data", className="simulated"))
+    return html.Div(parts, className="brand")
+
+
+def masthead(names: Component, links: Sequence[Link], state: str, briefing: Link) -> Component:
+    """The names, the pages, how fresh the data is, and the way into the briefing."""
     parts = [
         html.A("Skip to the content", href="#content", className="skip"),
-        html.Div(brand, className="brand"),
-        html.Nav(pages, **aria(label="Pages")),
+        names,
+        html.Nav([link.view() for link in links], **aria(label="Pages")),
         html.P(state, id="freshness", role="status"),
+        briefing.view(className="button"),
     ]
     return html.Header(html.Div(parts, className="bar"), className="masthead")
+
+
+def stepper(
+    names: Component, titles: Sequence[str], slide: int, report: str, leave: Link
+) -> Component:
+    """The briefing's bar: its slides, numbered from 1, and the ways out."""
+    steps = [
+        set_button(
+            title,
+            {"slide": number, "frame": None, "table": None},
+            **aria(current="step" if number == slide else "false"),
+        )
+        for number, title in enumerate(titles, 1)
+    ]
+    parts = [
+        names,
+        html.Nav(steps, title="Step with the arrow keys", **aria(label="Slides")),
+        action("Full screen", "fullscreen"),
+        action("Save as a report", "report", report),
+        leave.view(className="button"),
+    ]
+    return html.Header(parts, className="stepper")
 
 
 def banners(notices: Sequence[Banner]) -> Component:
@@ -72,21 +114,24 @@ def banners(notices: Sequence[Banner]) -> Component:
     lost = "The server is not answering. What is shown may be out of date."
     rows = [html.P(lost, className="banner error offline")]
     for notice in notices:
-        action = [set_button(notice.action, notice.changes)] if notice.changes else []
-        rows.append(html.P([*rich(notice.text), *action], className=f"banner {notice.kind}"))
+        button = [set_button(notice.action, notice.changes)] if notice.changes else []
+        rows.append(html.P([*rich(notice.text), *button], className=f"banner {notice.kind}"))
     return html.Div(rows, id="banners", role="status")
 
 
-def headline(context: str, sentences: Sequence[str]) -> Component:
-    """The page's main finding, with its period above it and lesser findings below."""
+def headline(context: str, sentences: Sequence[str], heading: Any = html.H1) -> Component:
+    """The main finding, with its period above it and lesser findings below."""
+    if not sentences:
+        return html.Div(heading(context), className="lead alone")
     parts = [
         html.P(context, className="eyebrow"),
-        html.H1(rich(sentences[0]), id="headline"),
+        heading(rich(sentences[0])),
         html.P(rich(" ".join(sentences[1:])), className="standfirst"),
     ]
     return html.Div(parts, className="lead")
 
 
-def footer(lines: Sequence[str]) -> Component:
+def footer(lines: Sequence[str], *, embeddable: bool = False) -> Component:
     """Credit and version."""
-    return html.Footer([html.P(line) for line in lines if line])
+    extra = [action("Copy the code to embed this page", "embed", "page")] if embeddable else []
+    return html.Footer([*(html.P(line) for line in lines), *extra])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .errors import OptionError
 from .panel import Panel, Strata
 from .regions import NATIONAL, Geography, Regions
 from .series import Flag, Floats, Integers, Series, Status, carry_forward
@@ -61,6 +62,18 @@ def grouping(panel: Panel, level: str) -> Grouping:
         for key in position
     )
     return Grouping(tuple(position), names, np.array([position[key] for key in keys]))
+
+
+def inside(panel: Panel, level: str, parent: str = "") -> tuple[Integers | slice, Grouping]:
+    """The areas of a level, or only the regions of one parent, with their columns."""
+    areas = grouping(panel, level)
+    if not parent:
+        return slice(None), areas
+    columns = np.flatnonzero(np.array(panel.regions.parents) == parent)
+    if level != "region" or not columns.size:
+        raise OptionError(f"Option 'within': there is no larger area '{parent[:60]}'.")
+    ids, names = (tuple(texts[column] for column in columns) for texts in (areas.ids, areas.names))
+    return columns, Grouping(ids, names, None)
 
 
 def at_level(panel: Panel, level: str) -> Panel:

@@ -1,0 +1,66 @@
+"""The briefing as one self-contained HTML file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import urlencode
+
+from dash import html
+from plotly.offline import get_plotlyjs
+
+from callbacks import notices
+from callbacks.address import Address
+from callbacks.briefing import BRIEFING, SLIDES
+from callbacks.outlines import outlines_text
+from components import shell, words
+from components.cards import card_view
+from components.report import document, printable
+from components.shell import Agency
+from metrics.errors import OptionError
+from store import Dataset
+
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+_STYLES = ("base.css", "cards.css", "report/report.css")
+_SCRIPTS = ("map.js", "map_legend.js", "map_zoom.js", "report/draw.js")
+
+
+def report_html(
+    dataset: Dataset, *, date: str | None, version: str | None, agency: Mapping[str, str]
+) -> str:
+    """The report of the command line, for which slow tables are computed here and now."""
+    search = urlencode({"date": date or "", "version": version or ""})
+    return build_report(dataset, Address(BRIEFING, search), Agency(**agency), patient=True)[0]
+
+
+def build_report(
+    dataset: Dataset, address: Address, agency: Agency, *, patient: bool
+) -> tuple[str, bool]:
+    """The report, and whether it is whole: unless `patient`, some fits may still be running."""
+    version = dataset.require(address.text("version") or None)
+    address.query.pop("frame", None)
+    chapters, working = [], False
+    for slide in SLIDES:
+        context = slide.context(dataset, version, address, "/", patient=patient)
+        heading = " · ".join(filter(None, [slide.title, slide.when(context)]))
+        if "date" in address.ignored:
+            raise OptionError(address.ignored["date"])
+        cards = [
+            card_view(f"{slide.key}-{one.key}", printable(one.card(context)), one.width)
+            for one in slide.lead + slide.sections
+        ]
+        lead = shell.headline(heading, slide.findings(context), html.H2)
+        source = html.P(" ".join(notices.source_lines(context)), className="source")
+        chapters.append(
+            html.Div([lead, html.Div(cards, className="cards"), source], className="chapter")
+        )
+        working |= context.working
+    context = SLIDES[0].context(dataset, version, address, "/")
+    title = f"{version.panel.title}: briefing for {words.day(context.date)}"
+    names = shell.brand(agency, "", simulated=version.panel.simulated)
+    head = html.Header([names, html.H1(title)], className="report-head")
+    body = html.Div([head, html.Main(chapters)], style=agency.style)
+    shapes = outlines_text(version.panel, context.level, context.within)
+    styles, scripts = (
+        [(ASSETS / name).read_text("utf-8") for name in names] for names in (_STYLES, _SCRIPTS)
+    )
+    outlines = {context.places.outlines: shapes} if shapes else {}
+    return document(title, body, styles, [get_plotlyjs(), *scripts], outlines), not working
