@@ -1,6 +1,7 @@
 """Assemble the Flask server: the API, the dashboard, their guards and the watcher."""
 
 import os
+import re
 import time
 from collections.abc import Mapping, Sequence
 
@@ -105,8 +106,7 @@ def _observe(
     @server.after_request
     def record(response: Response) -> Response:
         seconds = time.perf_counter() - g.started
-        rule = request.url_rule
-        route = "/" + rule.rule.removeprefix(settings.prefix).lstrip("/") if rule else "none"
+        route = _route_label(settings.prefix)
         counts.add(route, response.status_code, seconds)
         client = access.client_address(settings.trusted_proxies)
         lines.write(response, route=route, client=client, seconds=seconds)
@@ -118,6 +118,13 @@ def _observe(
         return Response(
             text, 200, {"Cache-Control": "no-store"}, content_type=prometheus.CONTENT_TYPE
         )
+
+
+def _route_label(prefix: str) -> str:
+    """The request's route as a pattern, such as /api/v1/<dataset>/status. There are few of them."""
+    if request.url_rule is None:
+        return "none"
+    return "/" + re.sub("<[^<>]*:", "<", request.url_rule.rule.removeprefix(prefix).lstrip("/"))
 
 
 def _add_outer_routes(server: Flask, prefix: str) -> None:

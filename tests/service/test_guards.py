@@ -111,12 +111,12 @@ def test_polls_do_not_fill_the_log(dataset, logged, monkeypatch):
 def test_metrics_describe_requests_and_datasets(dataset):
     client = client_of(dataset)
     for name in ("counts", "ratios", "nonsense"):
-        client.get(f"{BASE}/{name}.columns.csv")
+        client.get(f"{BASE}/{name}.csv")
     (dataset.folder / "incoming" / "history.csv").write_text(counts_text(range(5)))
     dataset.refresh()
     lines = client.get("/metrics").text.splitlines()
     samples = dict(line.removeprefix("epiratio_").rsplit(" ", 1) for line in lines)
-    route = 'route="/api/v1/<dataset>/<table>.columns.csv"'
+    route = 'route="/api/v1/<dataset>/<table>.<suffix>"'
     assert samples[f'requests_total{{{route},status="200"}}'] == "2"
     assert samples[f'request_seconds_bucket{{{route},le="+Inf"}}'] == "3"
     status = client.get(f"{BASE}/status").json
