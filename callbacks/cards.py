@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 from dash import html
 from dash.development.base_component import Component
@@ -18,11 +18,11 @@ from metrics.catalogue import find_table
 
 def _downloads(card: Card, context: Context) -> dict[str, str]:
     """The API's addresses for the table behind a card, in the version shown."""
-    if card.data is None or "source" not in card.data.attrs:
+    if card.data is None or "table" not in card.data.attrs:
         return {}
-    name, options = card.data.attrs["source"]
+    name, options = card.data.attrs["table"], card.data.attrs["options"]
     table = f"{context.prefix}api/v1/{quote(context.dataset.id)}/{name}"
-    query = urlencode(options | {"version": context.version.id}, doseq=True)
+    query = f"{options}&version={context.version.id}".lstrip("&")
     return {
         "Download for Excel": f"{table}.xlsx?{query}",
         "Download as CSV": f"{table}.csv?{query}",
@@ -35,7 +35,7 @@ def _with_tools(section: Section, card: Card, context: Context) -> Component:
     figure = isinstance(card.body, Plot | Map | Tiles)
     tabled = figure and bool(downloads) and context.address.text("table") == section.key
     if tabled and card.data is not None:
-        hints = find_table(card.data.attrs["source"][0]).columns
+        hints = find_table(card.data.attrs["table"]).columns
         grid = data_grid(card.data, context.places.names, hints)
         card = replace(card, body=grid, reading=card.summary, summary="", notes=())
     tools = [card_tools(section.key, card.title, downloads, figure=figure, tabled=tabled)]

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 import pandas as pd
 
@@ -190,5 +191,6 @@ class Context:
         except (Pending, Busy):
             self.working = True
             raise
-        frame.attrs = {**frame.attrs, "source": (name, options)}
+        # Kept as text, because pandas deep-copies `attrs` at every step.
+        frame.attrs = {**frame.attrs, "table": name, "options": urlencode(options, doseq=True)}
         return frame

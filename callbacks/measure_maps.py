@@ -11,18 +11,21 @@ from components.maps import area_map, by_area, extremes
 from components.scales import SCALES
 from metrics.levels import inside
 from metrics.measures import Measure
+from metrics.panel import Panel
 from metrics.ratios import Ratios
-from metrics.series import Codes
+from metrics.series import Codes, Integers
 from metrics.verdicts import uncertain
 
 FRAME_ROWS = 64
 
 
-def map_codes(ratios: Ratios, measure: Measure, within: str) -> Codes:
+def map_codes(
+    panel: Panel, rows: Integers, measure: Measure, *, window: int | None, level: str, within: str
+) -> Codes:
     """The colour of each area on each row."""
-    columns = inside(ratios.panel, "region", within)[0]
-    ratio = ratios[measure.key].only(columns)
-    doubt = uncertain(ratio, ratios.panel.settings, relative=measure.kind != "share")
+    columns = inside(panel, level, within)[0]
+    ratio = Ratios(panel, rows, window=window, level=level, columns=columns)[measure.key]
+    doubt = uncertain(ratio, panel.settings, relative=measure.kind != "share")
     return SCALES[measure.kind].codes(ratio.value, doubt)
 
 
@@ -33,7 +36,14 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
     rows = by_area(context.table("ratios", date=str(context.date)), places)
     values = rows[measure.key].to_numpy()
     window = 1 if measure.key == "sir" else context.window
-    ratios = Ratios(context.panel, np.array([context.row]), window=window, level=context.level)
+    codes = map_codes(
+        context.panel,
+        np.array([context.row]),
+        measure,
+        window=window,
+        level=context.level,
+        within=context.within,
+    )
     query = {
         "version": context.version.id,
         "measure": measure.key,
@@ -47,7 +57,7 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
         places,
         values,
         scale,
-        codes=map_codes(ratios, measure, context.within)[0],
+        codes=codes[0],
         tips=[
             f"{measure.acronym} {figure}{', interpolated' if between else ''}"
             for figure, between in zip(figures, guessed.tolist(), strict=True)

@@ -11,7 +11,7 @@ from callbacks.page import Page, Section
 from components import situation, words
 from components.blocks import Card, Control, Markup, Message
 from components.grids import ranking_grid
-from components.timelines import ratio_timeline
+from components.ratio_timeline import ratio_timeline
 from components.trajectories import risk_trajectory
 from metrics.errors import UnavailableError
 from metrics.levels import grouping
@@ -19,7 +19,7 @@ from metrics.measures import MEASURES, Measure
 from metrics.options import Option
 
 _HEIGHT = 440
-_MOST_CONTEXT = 30
+_MOST_CONTEXT = 21
 _RECENT = pd.Timedelta(weeks=4)
 _MEASURE = Option("measure", "choice", "", choices=tuple(key for key in MEASURES if key != "gpr"))
 # The two measures charted when one is chosen, so that neither risk is ever seen alone.
@@ -77,7 +77,7 @@ def _series(context: Context) -> Card:
     regions = _with_context(context)
     ratios = context.table("ratios", region=regions)
     counts = context.table("counts", region=regions, outcome="cases", window=None)
-    ratios["flags"] = counts["cases_flags"]
+    ratios["flags"] = counts["cases_flags"].to_numpy(dtype=object)
     own = ratios[ratios["region"].isin(list(places.selected))]
     calendar = context.calendar()
     notes = calendar.key
@@ -118,7 +118,7 @@ def _trajectory(context: Context) -> Card:
     ranking, places = context.table("ranking"), context.places
     if ranking["wcsir"].isna().all():
         raise UnavailableError("No region has both cases and tests for this period.")
-    paths = paths_to_date(context, list(places.selected or places.ids[:1]), ["csir", "wcsir"])
+    paths = paths_to_date(context, _with_context(context), ["csir", "wcsir"])
     paths = paths[paths["region"].isin(list(places.selected))]
     high = context.panel.settings.high_ratio
     since = "" if context.window is None else " 4 weeks"

@@ -16,7 +16,6 @@ from components.shell import Agency
 from metrics.errors import EpiRatioError
 from metrics.measures import MEASURES
 from metrics.options import LEVEL, WINDOW, Option
-from metrics.ratios import Ratios
 from store import Dataset
 
 _FOR_GOOD = {"Cache-Control": "private, max-age=31536000, immutable"}
@@ -48,10 +47,8 @@ def dashboard_routes(datasets: Mapping[str, Dataset], agency: Agency) -> Bluepri
         first = _BLOCK.parse(asked["block"]) * FRAME_ROWS
         rows = np.arange(first, min(first + FRAME_ROWS, len(panel.dates)))
         window, level = WINDOW.parse(asked["window"]), LEVEL.parse(asked["level"])
-        ratios = Ratios(panel, rows, window=window, level=level)
-        codes = map_codes(
-            ratios, MEASURES[_MEASURE.parse(asked["measure"])], asked.get("within", "")
-        )
+        measure, within = MEASURES[_MEASURE.parse(asked["measure"])], asked.get("within", "")
+        codes = map_codes(panel, rows, measure, window=window, level=level, within=within)
         return Response(codes.tobytes(), mimetype="application/octet-stream", headers=_FOR_GOOD)
 
     @routes.get("/_report/<name>")

@@ -1,5 +1,6 @@
 """The pieces that charts are put together from."""
 
+import base64
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,13 @@ def numbers(values: Any) -> list[float | None]:
     """Values for a trace, short enough to send and with gaps for what is missing."""
     array = np.asarray(values, dtype=float)
     return np.where(np.isfinite(array), array.round(5), None).tolist()  # type: ignore[call-overload]
+
+
+def packed(values: Any, dtype: str = "f4") -> Trace:
+    """A long run of values in Plotly's binary form, which is quicker to write, send and read."""
+    array = np.ascontiguousarray(values, dtype=f"<{dtype}")
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), **shape}
 
 
 def along(dates: pd.Series) -> Trace:
@@ -96,12 +104,10 @@ def band(dates: pd.Series, low: Any, high: Any, colour: str, opacity: float = 0.
     """A shaded interval, broken wherever it is missing."""
     low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
     known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
-    days = np.array(iso(dates))
-    x: list[str | None] = []
-    y: list[float | None] = []
-    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        x += [*days[run].tolist(), *days[run[::-1]].tolist(), None]
-        y += [*numbers(high[run]), *numbers(low[run[::-1]]), None]
+    times = dates.to_numpy().astype("datetime64[ms]").astype(float)
+    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    x = packed(np.concatenate([np.r_[times[run], times[run[::-1]], np.nan] for run in runs]), "f8")
+    y = packed(np.concatenate([np.r_[high[run], low[run[::-1]], np.nan] for run in runs]))
     fill = {"fill": "toself", "fillcolor": theme.faded(colour, opacity)}
     return {"x": x, "y": y, "mode": "none", "hoverinfo": "skip", "showlegend": False, **fill}
 

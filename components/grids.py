@@ -35,7 +35,9 @@ def interval_column(
 
 def intervals(frame: pd.DataFrame, key: str, spell: Callable[[float], str]) -> list[str]:
     """Estimates written as 2.66 (2.52 to 2.80)."""
-    rows = frame[[key, f"{key}_low", f"{key}_high"]].to_numpy(dtype=float).tolist()
+    rows = zip(
+        *(frame[f"{key}{end}"].astype(float).tolist() for end in ("", "_low", "_high")), strict=True
+    )
     return [
         spell(value) if low != low else f"{spell(value)} ({spell(low)} to {spell(high)})"
         for value, low, high in rows

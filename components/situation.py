@@ -23,20 +23,31 @@ _FINDINGS = {
 }
 
 
-def _with_verdict(ranking: pd.DataFrame, verdict: Verdict) -> pd.DataFrame:
-    """The regions with a verdict, the clearest case of it first."""
-    key = "csir_low" if verdict in (Verdict.HEAVY, Verdict.CASES) else "wcsir_low"
-    strength = ranking[key] / (ranking["csir"].clip(lower=1) if verdict == Verdict.HIDDEN else 1)
-    order = strength[ranking["verdict"] == verdict].sort_values(ascending=False, kind="stable")
-    return ranking.loc[order.index]
+def _by_verdict(ranking: pd.DataFrame, column: str) -> dict[Verdict, list[str]]:
+    """A column for the regions with each high verdict, the clearest case of it first."""
+    said, texts = ranking["verdict"].to_numpy(), ranking[column].to_numpy()
+    csir, on_cases, on_tests = (
+        ranking[key].to_numpy() for key in ("csir", "csir_low", "wcsir_low")
+    )
+    strengths = {
+        Verdict.HIDDEN: on_tests / np.fmax(csir, 1),
+        Verdict.HEAVY: on_cases,
+        Verdict.CASES: on_cases,
+    }
+    groups = {}
+    for verdict in _FINDINGS:
+        rows = np.flatnonzero(said == verdict.value)
+        order = np.argsort(-strengths.get(verdict, on_tests)[rows], kind="stable")
+        groups[verdict] = texts[rows[order]].tolist()
+    return groups
 
 
 def findings(ranking: pd.DataFrame) -> list[str]:
     """What the ranking shows, as sentences, the most telling first."""
     sentences = [
-        words.opening(f"{words.listed(names)} {said[len(names) > 1]}.")
-        for verdict, said in _FINDINGS.items()
-        if (names := _with_verdict(ranking, verdict)["name"].tolist())
+        words.opening(f"{words.listed(names)} {_FINDINGS[verdict][len(names) > 1]}.")
+        for verdict, names in _by_verdict(ranking, "name").items()
+        if names
     ]
     said = ranking["verdict"]
     if (said == Verdict.PROVISIONAL).all():
@@ -54,7 +65,7 @@ def findings(ranking: pd.DataFrame) -> list[str]:
 
 def most_telling(ranking: pd.DataFrame, number: int = 3) -> list[str]:
     """The regions a page opens on: the clearest of each verdict, then the next clearest."""
-    groups = [_with_verdict(ranking, verdict)["region"].tolist() for verdict in _FINDINGS]
+    groups = _by_verdict(ranking, "region").values()
     in_turn = [group[place] for place in range(number) for group in groups if len(group) > place]
     return list(dict.fromkeys(in_turn + ranking["region"].head(number).tolist()))[:number]
 

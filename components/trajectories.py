@@ -8,6 +8,7 @@ from components.blocks import Places, Plot, Tile
 from components.charts import LogRange, Trace
 from metrics.measures import Measure
 
+_MOST_POINTS = 200
 _STEADY = 1.02  # A measure that moved by less than this factor is called steady.
 
 
@@ -15,7 +16,10 @@ def _path(rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, colour: str) -> list
     """A path from a hollow circle to an arrowhead."""
     if rows.empty:
         return []
-    across, up = charts.numbers(x), charts.numbers(y)
+    # A long path is drawn through every few days, ending on the last.
+    stride = -(-len(rows) // _MOST_POINTS)
+    kept = slice((len(rows) - 1) % stride, None, stride)
+    across, up = charts.numbers(x[kept]), charts.numbers(y[kept])
     ends = {"mode": "markers", "hoverinfo": "skip"}
     start = {
         "symbol": "circle",
@@ -31,7 +35,7 @@ def _path(rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, colour: str) -> list
             "mode": "lines",
             "line": {"color": theme.faded(colour, 0.75), "width": 1.6},
             "meta": rows["region"].iloc[0],
-            "text": [words.day(date) for date in rows["date"]],
+            "text": [words.day(date) for date in rows["date"].iloc[kept].dt.date],
             "hovertemplate": "%{text}<extra></extra>",
         },
         {"x": across[:1], "y": up[:1], "marker": start, **ends},

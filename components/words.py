@@ -29,6 +29,8 @@ def count(value: float) -> str:
 
 def ratio(value: float) -> str:
     """2.66, with a third decimal only where two would show a small ratio as zero."""
+    if 0.005 <= value < 999:
+        return f"{value:.2f}"
     if not math.isfinite(value):
         return EMPTY
     return f"{value:.3f}" if 0 < abs(value) < 0.005 else f"{value:,.2f}"

@@ -27,7 +27,8 @@ class Ratio:
     def value(self) -> Floats:
         """The ratio. It is NaN where revisions have left a negative count."""
         ratio = divide(self.observed, self.expected)
-        ratio[ratio < 0] = np.nan
+        if np.fmin.reduce(ratio, axis=None, initial=0) < 0:
+            ratio[ratio < 0] = np.nan
         return divide(np.ones(1), ratio) if self.inverse else ratio
 
     @cached_property
@@ -39,24 +40,17 @@ class Ratio:
             return divide(expected, high), divide(expected, low)
         return divide(low, self.expected), divide(high, self.expected)
 
-    def only(self, columns: Integers | slice) -> "Ratio":
-        """The same for some of the areas."""
-        if self.observed.shape[1] == 1 and not isinstance(columns, slice):
-            columns = np.zeros_like(columns)
-        return Ratio(self.observed[:, columns], self.expected[:, columns], self.inverse)
-
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A count and the exposure it is judged against, in the areas that have both (else NaN)."""
+    """A count and the exposure it is judged against, in the areas that have both (else NaN).
+
+    `national` is the sum of the counts over the sum of the exposures, as one column.
+    """
 
     observed: Floats
     exposure: Floats
-
-    @cached_property
-    def national(self) -> Ratio:
-        """The sum of the counts over the sum of the exposures, as one column."""
-        return Ratio(_row_sums(self.observed), _row_sums(self.exposure))
+    national: Ratio
 
     @cached_property
     def standardised(self) -> Ratio:
@@ -64,18 +58,12 @@ class Comparison:
         return Ratio(self.observed, self.exposure * self.national.value)
 
 
-def _row_sums(values: Floats) -> Floats:
-    sums = values.sum(axis=1, keepdims=True)
-    holed = np.isnan(sums[:, 0])
-    sums[holed] = np.nansum(values[holed], axis=1, keepdims=True)
-    return sums
-
-
 class Ratios:
     """The measures for some rows of a panel, each worked out when first asked for.
 
     Regions are paired with their inputs before they are rolled up, so a parent is compared on
-    those of its regions that reported, and a silent region does not make it look safe.
+    those of its regions that reported, and a silent region does not make it look safe. Only
+    the areas in `columns` are given, though all count towards the nation.
     """
 
     def __init__(
@@ -86,7 +74,9 @@ class Ratios:
         window: int | None = None,
         level: str = "region",
         outcome: str = "cases",
+        columns: Integers | slice = slice(None),
     ) -> None:
+        self.columns = columns
         self.panel, self.rows, self.outcome = panel, rows, outcome
         self.length = panel.length(window)
         self.areas = grouping(panel, level)
@@ -146,9 +136,17 @@ class Ratios:
         return self.panel.series[outcome].window_sum(length, self.rows)
 
     def _compare(self, observed: Floats, exposure: Floats) -> Comparison:
-        missing = np.isnan(observed) | np.isnan(exposure)
-        if missing.any():
-            observed = np.where(missing, np.nan, observed)
-            exposure = np.where(missing, np.nan, exposure)
+        sums = [part.sum(axis=1, keepdims=True) for part in (observed, exposure)]
+        if np.isnan(sums[0] + sums[1]).any():
+            missing = np.isnan(observed) | np.isnan(exposure)
+            observed, exposure = (np.where(missing, np.nan, part) for part in (observed, exposure))
+            sums = [
+                part.sum(axis=1, keepdims=True, where=~missing) for part in (observed, exposure)
+            ]
         exposure = np.broadcast_to(exposure, observed.shape)
-        return Comparison(self.areas.add(observed), self.areas.add(exposure))
+        observed, exposure = (
+            self.areas.add(part)[:, self.columns] for part in (observed, exposure)
+        )
+        return Comparison(
+            observed, exposure, Ratio(sums[0], np.broadcast_to(sums[1], sums[0].shape))
+        )

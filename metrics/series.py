@@ -67,35 +67,56 @@ class Series:
     flags: Codes
 
     @cached_property
-    def days_counted(self) -> NDArray[np.int16]:
-        """The running number of dates that have a count."""
-        return np.cumsum(np.isfinite(self.count), axis=0, dtype=np.int16)
-
-    @cached_property
-    def _before_start(self) -> Floats:
-        """The total before the first report: 0, or unknown where that was a starting stock."""
+    def _gaps(self) -> "_Gaps":
+        assert self.total is not None
         first = np.argmax(self.status != Status.NOT_REPORTED, axis=0)
-        return np.where(np.isnan(self.count[first, np.arange(first.size)]), np.nan, 0.0)
+        stock = np.isnan(self.count[first, np.arange(first.size)])
+        columns = np.flatnonzero(np.isnan(self.count[1:].sum(axis=0) + self.total[0]))
+        counted = np.cumsum(np.isfinite(self.count[:, columns]), axis=0, dtype=np.int16)
+        return _Gaps(np.where(stock, np.nan, 0.0), columns, counted)
 
     def window_sum(self, length: int | None, rows: Integers) -> Floats:
         """The sum over the `length` rows that end at each of `rows`; None means since the start.
 
         It is NaN where nothing was reported in the window, and where the window reaches back to
-        a starting stock, of which nobody knows how much fell inside.
+        a starting stock, of which nobody knows how much fell inside. It may be a read-only view.
         """
         if self.total is None:
             raise ValueError("Beds in use cannot be summed over time.")
         if length == 1:
-            return self.count[rows]
-        sums = self.total[rows]
+            return _take(self.count, rows)
         if length is None:
-            return sums
-        inside = (rows >= length)[:, None]
-        starts = np.maximum(rows - length, 0)
-        before = self.total[starts]
-        sums -= np.where(inside & ~np.isnan(before), before, self._before_start)
-        sums[self.days_counted[rows] == self.days_counted[starts] * inside] = np.nan
-        return sums
+            return _take(self.total, rows)
+        gaps, inside, starts = self._gaps, rows >= length, np.maximum(rows - length, 0)
+        sums = self.total[starts]
+        sums[~inside] = gaps.before_start
+        ragged = sums[:, gaps.columns]
+        ragged = np.where(np.isnan(ragged), gaps.before_start[gaps.columns], ragged)
+        ragged[gaps.counted[rows] == gaps.counted[starts] * inside[:, None]] = np.nan
+        sums[:, gaps.columns] = ragged
+        return np.subtract(_take(self.total, rows), sums, out=sums)
+
+
+@dataclass(frozen=True, eq=False)
+class _Gaps:
+    """What window sums need to know beyond the totals.
+
+    `before_start` is each region's total before its first report: 0, or NaN if that was a starting
+    stock. `counted` is the running number of counts in those `columns` that lack some.
+    """
+
+    before_start: Floats
+    columns: Integers
+    counted: NDArray[np.int16]
+
+
+def _take(values: Floats, rows: Integers) -> Floats:
+    """Some rows, which are not copied when they are consecutive."""
+    if len(rows) < 2 or (np.diff(rows) != 1).any():
+        return values[rows]
+    view = np.asarray(values[rows[0] : rows[-1] + 1])
+    view.flags.writeable = False
+    return view
 
 
 def carry_forward(values: Floats) -> Floats:
@@ -106,4 +127,5 @@ def carry_forward(values: Floats) -> Floats:
 
 def divide(top: Floats, bottom: Floats) -> Floats:
     """A ratio that is NaN, never 0 or infinite, where its denominator is not positive."""
-    return top / np.where(bottom > 0, bottom, np.nan)
+    positive = np.fmin.reduce(bottom, axis=None, initial=1) > 0
+    return top / (bottom if positive else np.where(bottom > 0, bottom, np.nan))

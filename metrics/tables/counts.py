@@ -32,7 +32,7 @@ def window_sums(
     return sums
 
 
-def _columns(outcome: str, series: Series, rows: Integers, sums: Floats | None) -> dict[str, Any]:
+def _columns(outcome: str, series: Series, rows: slice, sums: Floats | None) -> dict[str, Any]:
     columns: dict[str, Any] = {outcome: series.count[rows] if sums is None else sums}
     if series.total is not None:
         columns[f"cum_{outcome}"] = series.total[rows]
@@ -50,7 +50,7 @@ def _unassigned(panel: Panel, outcome: str, query: Query, rows: Integers) -> dic
         total = empty if outcome in FLOWS else None
         series = Series(count=empty, total=total, status=codes, flags=codes)
     sums = series.window_sum(panel.length(query.window), rows) if outcome in FLOWS else None
-    return _columns(outcome, series, rows, sums)
+    return _columns(outcome, series, slice(rows[0], rows[-1] + 1), sums)
 
 
 def _counts(panel: Panel, query: Query) -> pd.DataFrame:
@@ -62,8 +62,8 @@ def _counts(panel: Panel, query: Query) -> pd.DataFrame:
         sums = None
         if outcome in FLOWS and panel.length(query.window) != 1:
             sums = window_sums(panel, outcome, rows, window=query.window, level=query.level)
-        own = _columns(outcome, rolled.series[outcome], rows, sums)
-        if rolled.unassigned:
+        own = _columns(outcome, rolled.series[outcome], slice(rows[0], rows[-1] + 1), sums)
+        if UNASSIGNED in ids:
             extra = _unassigned(panel, outcome, query, rows)
             own = {name: np.hstack([values, extra[name]]) for name, values in own.items()}
         columns |= {name: values[:, chosen] for name, values in own.items()}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..levels import at_level
+from ..levels import at_level, grouping
 from ..measures import MEASURES
 from ..options import DATE, LEVEL, OUTCOME, REGION, WINDOW
 from ..panel import Panel
@@ -20,11 +20,19 @@ _ORDER = ("sir", "csir", "cstr", "lpr", "gpr", "wcsir", "csir_safety", "wcsir_sa
 _SUMMARY_DAYS = 56
 
 
-def ratios_for(panel: Panel, query: Query, rows: Integers | None = None) -> Ratios:
+def ratios_for(
+    panel: Panel,
+    query: Query,
+    rows: Integers | None = None,
+    *,
+    columns: Integers | slice = slice(None),
+) -> Ratios:
     """The measures that a query is about, on its own rows unless others are given."""
     rows = query.rows(panel) if rows is None else rows
     outcome = query.outcome or "cases"
-    return Ratios(panel, rows, window=query.window, level=query.level, outcome=outcome)
+    return Ratios(
+        panel, rows, window=query.window, level=query.level, outcome=outcome, columns=columns
+    )
 
 
 def _with_limits(key: str, ratio: Ratio) -> dict[str, Floats]:
@@ -59,23 +67,23 @@ _COUNT_COLUMNS = {
 }
 
 
-def _interpolated(ratios: Ratios, outcome: str) -> Booleans:
+def _interpolated(ratios: Ratios, level: str, outcome: str) -> Booleans:
     if outcome not in ratios.panel.series:
-        return np.zeros((len(ratios.rows), len(ratios.areas.ids)), dtype=bool)
-    status = ratios.panel.series[outcome].status[ratios.rows]
-    return ratios.areas.add(status == Status.INTERPOLATED) > 0
+        return np.zeros((1, 1), dtype=bool)
+    status = at_level(ratios.panel, level).series[outcome].status[:, ratios.columns]
+    return status[ratios.rows] == Status.INTERPOLATED
 
 
 def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
-    ratios = ratios_for(panel, query)
-    chosen, ids = columns_of(ratios.areas.ids, query)
+    chosen, ids = columns_of(grouping(panel, query.level).ids, query)
+    ratios = ratios_for(panel, query, columns=chosen)
     columns: dict[str, Any] = {}
     for key in _ORDER:
-        columns |= _with_limits(key, ratios[key].only(chosen))
-    columns |= {name: values[:, chosen] for name, values in _counts(ratios).items()}
+        columns |= _with_limits(key, ratios[key])
+    columns |= _counts(ratios)
     marks = {
-        "interpolated": _interpolated(ratios, query.outcome)[:, chosen],
-        "tests_interpolated": _interpolated(ratios, "tests")[:, chosen],
+        "interpolated": _interpolated(ratios, query.level, query.outcome),
+        "tests_interpolated": _interpolated(ratios, query.level, "tests"),
         "provisional": (ratios.rows > panel.last_complete(query.outcome))[:, None],
     }
     return long_frame(panel, ratios.rows, ids, columns | marks)

@@ -1,0 +1,135 @@
+"""Ratios over time: the selected regions in colour, against others in grey."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from components import charts, theme, words
+from components.blocks import Places, Plot
+from components.charts import Calendar, LogRange, Trace
+from metrics.measures import Measure
+from metrics.series import Floats
+
+_MOST_CONTEXT_POINTS = 200  # About one to every two pixels.
+
+
+class _Wide:
+    """The `ratios` table, which has the same regions on each date, as arrays of dates × regions."""
+
+    def __init__(self, ratios: pd.DataFrame) -> None:
+        self._ratios = ratios
+        self.column = {region: at for at, region in enumerate(ratios["region"].unique().tolist())}
+        self.dates = ratios["date"].iloc[:: len(self.column)].reset_index(drop=True)
+
+    def __getitem__(self, key: str) -> np.ndarray:
+        return self._ratios[key].to_numpy().reshape(-1, len(self.column))
+
+
+def ratio_timeline(
+    ratios: pd.DataFrame,
+    measures: Sequence[Measure],
+    places: Places,
+    calendar: Calendar,
+    height: int,
+) -> Plot:
+    """One chart per measure, stacked. `ratios` is the table of that name, with a `flags` column."""
+    wide = _Wide(ratios)
+    traces: list[Trace] = []
+    shapes, labels, axes = [], [], {}
+    share = 1 / len(measures)
+    for index, measure in enumerate(measures):
+        name = "y" if index == len(measures) - 1 else f"y{index + 2}"
+        span = _span(wide, [other for other in measures if other.kind == measure.kind], places)
+        bottom, top = 1 - share * (index + 1), 1 - share * index - 0.055
+        axes[f"yaxis{name[1:]}"] = span.axis(percent=measure.kind == "share") | {
+            "automargin": False,
+            "domain": [bottom + (0.025 if bottom > 0 else 0), top],
+        }
+        lines = _context(wide, measure, places, span) + _selection(wide, measure, places, span)
+        traces += [trace | {"yaxis": name} for trace in lines]
+        if measure.kind != "share":
+            shapes.append(charts.rule(1, name))
+        corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        labels.append(charts.label(f"<b>{measure.title}</b>", 0, top, theme.INK, **corner))
+        labels += _end_labels(wide, measure, places, span, name, 15 / (height * share * 0.75))
+    longest = max((len(places.names[region]) for region in places.selected), default=0)
+    margin = {"l": 34, "r": 12 + 6.4 * min(longest, 16), "t": 18, "b": 38}
+    return Plot(traces, calendar.layout(shapes, labels, margin=margin, **axes), height)
+
+
+def _last(values: Floats) -> Floats:
+    return values[np.isfinite(values)][-1:]
+
+
+def _span(wide: _Wide, measures: Sequence[Measure], places: Places) -> LogRange:
+    """A range for the bulk of the regions, and for the selection wherever it is well measured."""
+    held = [np.empty(0)]
+    for measure in measures:
+        values, low, high = (wide[f"{measure.key}{end}"] for end in ("", "_low", "_high"))
+        if (values > 0).any():
+            held.append(np.quantile(values[values > 0], [0.03, 0.98]))
+        for at in (wide.column[region] for region in places.selected):
+            held += [values[high[:, at] < 2.5 * low[:, at], at], _last(values[:, at])]
+    least = None if measures[0].kind == "share" else (0.6, 1.7)
+    return LogRange.around(np.concatenate(held), least)
+
+
+def _context(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> list[Trace]:
+    stride = -(-len(wide.dates) // _MOST_CONTEXT_POINTS)
+    thinned = slice((len(wide.dates) - 1) % stride, None, stride)
+    values, along = span.hold(wide[measure.key][thinned]), charts.along(wide.dates.iloc[thinned])
+    grey = {**along, "mode": "lines", "line": {"color": theme.CONTEXT, "width": 0.8}}
+    return [
+        {
+            **grey,
+            "y": charts.packed(values[:, at]),
+            "meta": region,
+            "hovertemplate": f"{words.plain(places.names[region])}<extra></extra>",
+        }
+        for region, at in wide.column.items()
+        if region not in places.selected
+    ]
+
+
+def _selection(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> list[Trace]:
+    columns = np.stack([wide[f"{measure.key}{end}"] for end in ("", "_low", "_high")], axis=-1)
+    between = wide["interpolated"] & (measure.kind != "testing")
+    between |= wide["tests_interpolated"] & ("tests" in measure.needs)
+    spelling = ".1%" if measure.kind == "share" else ".2f"
+    value, low, high = (f"%{{customdata[{index}]:{spelling}}}" for index in range(3))
+    flags = wide["flags"]
+    bands, lines = [], []
+    for region, colour in places.selected.items():
+        at = wide.column[region]
+        held = span.hold(columns[:, at])
+        bands.append(charts.band(wide.dates, held[:, 1], held[:, 2], colour))
+        lines += charts.line(
+            wide.dates,
+            held[:, 0],
+            colour,
+            between[:, at],
+            meta=region,
+            customdata=charts.packed(columns[:, at]),
+            hovertemplate=f"<b>{words.plain(places.names[region])}</b>, %{{x}}<br>"
+            f"{measure.acronym} {value} ({low} to {high})<extra></extra>",
+        )
+        if flags[:, at].any():
+            lines.append(charts.flag_marks(wide.dates, held[:, 0], pd.Series(flags[:, at])))
+    return bands + lines
+
+
+def _end_labels(
+    wide: _Wide, measure: Measure, places: Places, span: LogRange, axis: str, gap: float
+) -> list[Trace]:
+    values = wide[measure.key]
+    ends = {
+        region: span.share(last[0])
+        for region in places.selected
+        if (last := _last(values[:, wide.column[region]])).size
+    }
+    where = {"xref": "paper", "yref": f"{axis} domain", "xanchor": "left", "yanchor": "middle"}
+    return [
+        charts.label(charts.short(places.names[region]), 1, y, places.selected[region], **where)
+        for region, y in zip(ends, charts.spread(list(ends.values()), gap), strict=True)
+    ]
