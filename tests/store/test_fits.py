@@ -2,12 +2,13 @@
 
 import os
 import signal
+import time
 
 import pytest
 
 from metrics.errors import UnavailableError
 from store import Busy, Dataset, Pending, Watcher
-from store.fits import MOST_WAITING
+from store.fits import MOST_WAITING, FitQueue, Job
 from tests.store.slow_tables import FAULTY, UNFIT
 from tests.store.support import eventually, run_python
 
@@ -24,7 +25,7 @@ def test_a_fit_runs_once_in_another_process_for_all_workers_and_regions(dataset,
     assert ask(dataset, region="B") is None and ask(other) is None
     [(process, _)] = eventually(slow.starts)
     assert process != os.getpid()
-    assert os.getpriority(os.PRIO_PROCESS, process) == 19
+    assert os.getpriority(os.PRIO_PROCESS, process) == min(os.nice(0) + 10, 19)
     slow.release()
     [frame] = eventually(lambda: ask(other, region="B"))
     assert frame["region"].tolist() == ["B"]
@@ -104,3 +105,17 @@ def test_a_watcher_warms_the_defaults(dataset, slow):
         watcher.stop()
     assert ask(Dataset(dataset.folder)) and ask(dataset, "mock-summary")
     assert len(slow.starts()) == 1
+
+
+def test_a_runner_that_is_slow_to_start_is_not_joined_by_more(tmp_path, monkeypatch):
+    starts = tmp_path / "starts"
+    dawdle = f"import time; open({str(starts)!r}, 'a').write('x'); time.sleep(4)"
+    monkeypatch.setattr("store.fits._RUNNER", dawdle)
+    monkeypatch.setattr("store.fits._START_SECONDS", 1.5)
+    queue = FitQueue(tmp_path)
+    queue.submit(Job(key="k", version="1", code="c", table="t", options={}))
+    eventually(starts.exists)
+    for _ in range(25):
+        time.sleep(0.1)
+        queue.resume()
+    assert starts.read_text() == "x"
