@@ -26,6 +26,9 @@ class Settings:
     complete_share: float = _setting(
         0.9, "A day is complete once this share of the regions that usually report has.", 0, 1
     )
+    infectious_days: int = _setting(
+        14, "Days from report to recovery, used by SIR-F when recoveries are not reported.", 1, 365
+    )
     keep_versions: int = _setting(30, "How many published versions are kept.", 1)
     hold_share: float = _setting(
         0.2, "A drop that removes or rewrites more than this share of history is held back.", 0, 1
