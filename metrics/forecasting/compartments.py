@@ -9,6 +9,8 @@ from ..panel import Panel
 from ..series import Floats, Series, carry_forward
 from .known import settled
 
+_LONGEST_GAP = 14  # Days. After a longer gap in the reports, the history starts again.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Compartments:
@@ -98,6 +100,9 @@ def compartments(panel: Panel, origin: int) -> Compartments:
     reported = np.flatnonzero(np.isfinite(cases))
     if not reported.size:
         raise UnavailableError(f"No cases had been reported by {panel.date(origin)}.")
+    *earlier, reported = np.split(
+        reported, np.flatnonzero(np.diff(reported) * panel.step > _LONGEST_GAP) + 1
+    )
     first, last = int(reported[0]), int(reported[-1])
     deaths, new_deaths = _national(panel, "deaths", last)
     recovered, new_recovered = _national(panel, "recovered", last)
@@ -105,7 +110,8 @@ def compartments(panel: Panel, origin: int) -> Compartments:
     confirmed, fatal = _carried(cases), _carried(deaths)
     infected = confirmed - _carried(recovered) - fatal
     notes = []
-    if fault := _fault(panel, cases, recovered, infected):
+    fault = "The reports have a long gap" if earlier else _fault(panel, cases, recovered, infected)
+    if fault:
         days = panel.settings.infectious_days
         notes.append(
             f"{fault}, so a case counts as infected for {days} days (`infectious_days`) and "
@@ -119,8 +125,8 @@ def compartments(panel: Panel, origin: int) -> Compartments:
         needed = (first - int(reported[0]) + 1) * panel.step + 7
         seen = (last - int(reported[0]) + 1) * panel.step
         raise UnavailableError(
-            f"The compartment model needs {needed} days of cases, and there are {seen} up to "
-            f"{panel.date(origin)}. It needs {needed - seen} more."
+            f"The compartment model needs {needed} days of cases in a row, and there are {seen} "
+            f"up to {panel.date(origin)}. It needs {needed - seen} more."
         )
     population = float(np.nansum(panel.regions.population))
     if confirmed.max() >= population:

@@ -45,7 +45,7 @@ def shares(weeks: Floats, people: Floats, pairs: Integers) -> Floats:
     on, and the result is drawn a little towards the rate per head around it, where `people` is
     known. A sudden local outbreak is therefore under-forecast in its first days.
     """
-    active = np.isfinite(weeks).any(axis=(0, 1))
+    active = np.isfinite(weeks).sum(axis=(0, 1)) > 0
     weeks = np.nan_to_num(weeks)
     people = np.where(active & (people > 0), people, 0)
     # One made-up count per region, spread by population, keeps every share above zero.

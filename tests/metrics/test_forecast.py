@@ -37,7 +37,7 @@ def poland(copy_dataset):
 
 @pytest.fixture(scope="module")
 def italy(copy_dataset):
-    return loaded(copy_dataset, "italy-provinces")
+    return loaded(copy_dataset, "italy-provinces", "20200630")
 
 
 def cut(panel, rows):
@@ -77,7 +77,7 @@ def test_the_polish_target_is_met(poland):
 
 
 def test_the_backtest_scores_the_forecasts_that_the_forecast_table_gave(italy):
-    options = {"start": "2020-04-05", "end": "2020-09-27", "every": 35, "method": "default"}
+    options = {"start": "2020-04-05", "end": "2020-06-14", "every": 14, "method": "default"}
     past = compute_table(italy, "backtest_forecasts", **options)
     for origin, rows in past.groupby("origin"):
         then = compute_table(italy, "forecast", date=origin.date())
@@ -209,6 +209,12 @@ def test_a_small_region_follows_its_neighbours():
     counts[-7:, 1:3] *= 2
     forecast = next_week(counts, neighbours=[(0, 1), (0, 2), (3, 4), (3, 5)])
     assert forecast[0] > 1.3 * forecast[3]
+
+
+def test_a_direction_needs_enough_cases():
+    counts = steady(regions=2) * 1.05 ** np.arange(56)[:, None] * [1, 1e-4]
+    forecast = compute_table(make_panel(cases=counts), "forecast")
+    assert forecast["direction"].iloc[:2].tolist() == ["rising", "too few"]
 
 
 def test_intervals_cover_on_a_simulated_epidemic():

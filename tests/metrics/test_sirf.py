@@ -112,3 +112,12 @@ def test_recoveries_that_stop_being_reported_are_not_used():
     recovered = np.where(np.arange(60) < 30, 40.0, np.nan)[:, None]
     panel = make_panel(cases=np.full((60, 1), 50), recovered=recovered, population=[1e6])
     assert "no longer reported" in compute_table(panel, "sirf").attrs["notes"][0]
+
+
+def test_a_long_gap_in_the_reports_is_not_read_as_no_cases():
+    cases = np.full((100, 1), 50.0)
+    cases[30:70] = np.nan
+    panel = make_panel(cases=cases, population=[1e8])
+    assert compute_table(panel, "sirf_phases")["r0"].tolist() == pytest.approx([1], rel=1e-3)
+    with pytest.raises(UnavailableError, match="there are 5 up to"):
+        compute_table(panel, "sirf", date=panel.date(74))

@@ -49,22 +49,25 @@ def _fan(predicted: Floats) -> dict[str, Floats]:
 def _week_ahead(forecaster: Forecaster, query: Query, index: int, fans: Floats) -> pd.DataFrame:
     panel, origin = forecaster.panel, query.as_of
     fan, last_week = _fan(fans[index]), forecaster.record(origin)[-1]
+    expected = forecaster.expected(query.own["method"], origin)[index]
     people = panel.regions.population
     people = np.where(forecaster.areas.add(np.isnan(people)), np.nan, forecaster.areas.add(people))
-    direction = np.select(
-        [fan["q25"] > last_week, fan["q75"] < last_week, np.isfinite(fan["median"] + last_week)],
-        ["rising", "falling", "unclear"],
-        "",
-    )
+    larger = np.maximum(fan["median"], last_week)
+    directions = {
+        "": np.isnan(larger),
+        "too few": larger < panel.settings.min_cases,
+        "rising": fan["q25"] > last_week,
+        "falling": fan["q75"] < last_week,
+    }
     columns = {
         "horizon": HORIZONS[index],
         "week_end": day(panel, origin, 7 * HORIZONS[index]),
         **fan,
-        "expected": forecaster.expected(query.own["method"], origin)[index],
-        "per_100k": 1e5 * divide(fan["median"], people),
+        "expected": expected,
+        "per_100k": 1e5 * divide(expected, people),
         "last_week": last_week,
         "change_pct": 100 * (divide(fan["median"], last_week) - 1),
-        "direction": direction,
+        "direction": np.select(list(directions.values()), list(directions), "unclear"),
     }
     return area_frame(forecaster.areas, columns)
 
@@ -202,10 +205,11 @@ TABLES = (
         | {
             "expected": "The central forecast before rounding. With the counts that have no "
             "region, it adds up to the nation's",
-            "per_100k": "The median per 100,000 people",
+            "per_100k": "That per 100,000 people",
             "last_week": "The count in the 7 days to the origin; empty if incomplete",
-            "change_pct": "The median against that, in per cent",
-            "direction": "rising or falling when that has at least 3 chances in 4, else unclear",
+            "change_pct": "The median against last week, in per cent",
+            "direction": "rising or falling when that has at least 3 chances in 4, else unclear; "
+            "too few when both counts are under the setting min_cases",
         },
         compute=_forecast,
         options=(ORIGIN, REGION, LEVEL, CASES_OR_DEATHS, _METHOD),
