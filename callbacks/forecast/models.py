@@ -45,7 +45,7 @@ def states(context: Context) -> Card:
     calendar, now = _calendar(context, fit["date"].iloc[0]), onward.iloc[0]
     return Card(
         reading="Broad lines are the data and thin ones the model, run on for two weeks. Each "
-        "upright line starts a phase.",
+        "solid upright line starts a phase.",
         body=compartments.compartment_chart(fit, onward, phases, calendar, _HEIGHT),
         controls=[_model(context)],
         summary=f"On {words.day(context.date)}, {words.count(now['infected'])} of "
@@ -60,8 +60,8 @@ def reproduction(context: Context) -> Card:
     phases = _sirf(context, "sirf_phases")
     calendar, latest = _calendar(context, phases["start"].iloc[0]), compartments.last_phase(phases)
     caution = (
-        "It depends on how long cases count as infected, so it differs from one estimated from "
-        "a serial interval."
+        "This number depends on how long cases count as infected, and is far too high while few "
+        "recoveries are reported. Trust its side of 1 more than its size."
     )
     return Card(
         reading=f"Above 1, the number infected grows. {latest}",

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from components import charts, theme, words
 from components.blocks import Plot, Tile, Tiles
 from components.charts import Calendar, Trace
 
+_LEAST_HISTORY = dt.timedelta(weeks=3)
+_TALLEST = 4  # Times the top of the fan.
 _RANGES = (("q05", "q95", 0.16, "90% range"), ("q25", "q75", 0.3, "50% range"))
 _HOVER = (
     "Week to %{x}<br>Forecast %{y:,.0f} (%{customdata[0]:,.0f} to %{customdata[1]:,.0f})"
@@ -46,11 +49,20 @@ def _plot(traces: list[Trace], calendar: Calendar, end: dt.date, height: int, ke
     legend = {"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom", "traceorder": "normal"}
     layout = calendar.layout(
         xaxis=charts.date_axis(range=[str(calendar.first), str(end + margin)], nticks=7),
-        yaxis=theme.axis(rangemode="tozero", tickformat=",~r"),
+        yaxis=theme.axis(rangemode="tozero", tickformat=",~r", ticksuffix=" "),
         showlegend=key,
         legend=legend | {"itemclick": False, "itemdoubleclick": False},
     )
     return Plot(traces, layout, height)
+
+
+def _since_dwarfed(weeks: pd.DataFrame, forecast: pd.DataFrame, calendar: Calendar) -> Calendar:
+    """A calendar that starts after any earlier peak which would flatten the fan."""
+    old = weeks["date"] < pd.Timestamp(calendar.chosen - _LEAST_HISTORY)
+    tall = weeks.loc[old & (weeks["total"] > _TALLEST * forecast["q95"].max()), "date"]
+    if tall.empty:
+        return calendar
+    return replace(calendar, first=tall.iloc[-1].date())
 
 
 def fan_chart(
@@ -63,6 +75,8 @@ def fan_chart(
     key: bool = False,
 ) -> Plot:
     """An area's reported weeks, and its rows of `forecast` fanning out from the chosen date."""
+    calendar = _since_dwarfed(weeks, forecast, calendar)
+    weeks = weeks[weeks["date"] >= pd.Timestamp(calendar.first)]
     origin = pd.Timestamp(calendar.chosen)
     dates = pd.Series([origin, *forecast["week_end"]])
     start = forecast["last_week"].iloc[0]

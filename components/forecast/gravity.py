@@ -42,12 +42,12 @@ def _decimals(places: int) -> Callable[[float], str]:
 
 
 def _coefficient(header: str, fits: pd.DataFrame, key: str) -> Column:
-    spell = _decimals(3)
+    spell = _decimals(4 if key == "beta" else 3)
     texts = [
-        spell(value) if value != value else f"{spell(value)} ± {1.96 * error:.3f}"
+        spell(value) if value != value else f"{spell(value)} ± {spell(1.96 * error)}"
         for value, error in zip(fits[key], fits[f"{key}_se"], strict=True)
     ]
-    return Column(header, texts, fits[key].tolist(), "number", "With its 95% Poisson margin", 140)
+    return Column(header, texts, fits[key].tolist(), "number", "With its 95% Poisson margin", 150)
 
 
 def fits_grid(fits: pd.DataFrame) -> Grid:

@@ -12,7 +12,12 @@ from components.grids import intervals, number_column, region_grid
 from components.maps import area_map, by_area, extremes
 from components.scales import BLUE_RED, WARM, Scale
 
-_DIRECTIONS = {"rising": "▲ Likely to rise", "falling": "▼ Likely to fall", "unclear": "Unclear"}
+_DIRECTIONS = {
+    "rising": "▲ Likely to rise",
+    "falling": "▼ Likely to fall",
+    "unclear": "Unclear",
+    "too few": "Too few to tell",
+}
 
 
 def _rate(value: float) -> str:
@@ -49,7 +54,7 @@ def forecast_map(
     rows = by_area(forecast, places)
     scale = _RATES[outcome] if measure == "rate" else _CHANGE
     values = rows["per_100k" if measure == "rate" else "change_pct"].to_numpy()
-    unclear = (rows["direction"] == "unclear").to_numpy() & (measure == "change")
+    unclear = rows["direction"].isin(["unclear", "too few"]).to_numpy() & (measure == "change")
     unit = "per 100,000" if measure == "rate" else "on last week"
     tips = [
         f"{said} {outcome}\n{scale.spell(value)} {unit}"
@@ -63,7 +68,7 @@ def forecast_map(
         tips=tips,
         height=height,
         stamp=f"Forecast for the week to {words.day(forecast['week_end'].iloc[0].date())}",
-        hatched="Could go either way",
+        hatched="Unclear, or too few",
         missing="No figure",
     )
     return body, f"Forecast {outcome} {unit}. {extremes(places, values, scale)}"

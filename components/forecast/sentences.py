@@ -47,12 +47,12 @@ def outlook(row: pd.Series, outcome: str) -> list[str]:
     if row["direction"] in ("rising", "falling"):
         verb = "rise" if row["direction"] == "rising" else "fall"
         main = f"{outcome.capitalize()} are likely to {verb}, to {figure}."
-    elif row["direction"] and row["median"] + row["last_week"] > 0:
+    elif row["direction"] == "unclear":
         main = f"{outcome.capitalize()} could rise or fall: the forecast is {figure}."
     else:
         main = f"The forecast of {outcome} is {figure}."
-    last = f"Last week had {words.count(row['last_week'])}. " if row["direction"] else ""
-    return [main, f"{last}The 90% range is {span(row)}."]
+    last = f", against {words.count(row['last_week'])} last week" if row["direction"] else ""
+    return [main, f"The 90% range is {span(row)}{last}."]
 
 
 def rising(forecast: pd.DataFrame) -> str:
@@ -75,7 +75,8 @@ def track_record(scores: pd.DataFrame, method: str) -> str:
         return "This forecast has no track record yet."
     row = rows.iloc[0]
     weeks = words.plural(int(row["origins"]), "past week")
-    subject = "EpiRatio's regional forecast" if method == "default" else "this method"
+    regional = "regional " if row["forecasts"] > row["origins"] else ""
+    subject = f"EpiRatio's {regional}forecast" if method == "default" else "this method"
     if method == "last-week":
         return "This only repeats last week, as a yardstick for the other methods."
     if row["relative_mae"] < 0.995:

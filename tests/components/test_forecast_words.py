@@ -7,7 +7,13 @@ from components.forecast import sentences
 
 
 def record(**changes):
-    row = {"method": "default", "origins": 12, "relative_mae": 0.7, "coverage_90": 0.9}
+    row = {
+        "method": "default",
+        "origins": 12,
+        "forecasts": 60,
+        "relative_mae": 0.7,
+        "coverage_90": 0.9,
+    }
     return sentences.track_record(pd.DataFrame([row | changes]), "default")
 
 
