@@ -1,0 +1,138 @@
+"""The clusters of a panel that are still going on a given row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import UnavailableError
+from ..levels import at_level
+from ..panel import Panel
+from ..series import Booleans, Floats, Integers, divide
+from . import scan
+from .cells import Cells, coarser_advice, window_cells
+
+LONGEST_DAYS = 14
+MOST_CLUSTERS = 10
+MOST_AREAS = 5000
+SIGNIFICANT = 0.05
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cluster:
+    """Areas (columns of the level, the centre first) that are raised from row `start` onwards.
+
+    `observed`, `expected` and `doubted` have an entry per member. `relative_risk` compares the
+    cluster with all other areas on the same days, and is NaN if they had no count. `p_dispersed`
+    is the p-value once the score is divided by the dispersion. A cluster is `clear` when that is
+    significant and its relative risk is at least the dataset's `high_ratio`.
+    """
+
+    members: Integers
+    start: int
+    observed: Floats
+    expected: Floats
+    doubted: Booleans
+    relative_risk: float
+    score: float
+    p: float
+    p_dispersed: float
+    clear: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Clusters:
+    """The likeliest cluster, however weak, and then the next ones with p ≤ 0.05."""
+
+    found: tuple[Cluster, ...]
+    dispersion: float
+    notes: tuple[str, ...]
+
+
+def find_clusters(
+    panel: Panel,
+    row: int,
+    *,
+    window: int | None = 28,
+    level: str = "region",
+    outcome: str = "cases",
+    expected: str = "population",
+    most: int = MOST_CLUSTERS,
+) -> Clusters:
+    """Up to `most` clusters in the last 14 days of the window that ends on a row.
+
+    The dispersion is measured over the whole window.
+    """
+    cells = window_cells(panel, row, window=window, level=level, outcome=outcome, expected=expected)
+    recent = slice(-(LONGEST_DAYS // panel.step), None)
+    columns = np.flatnonzero(np.isfinite(cells.observed[recent]).any(axis=0))
+    _check_size(panel, level, len(columns), f"{outcome} and {expected}")
+    observed, exposure = (np.nan_to_num(v[:, columns]) for v in (cells.observed, cells.exposure))
+    shares = np.nan_to_num(divide(exposure, exposure.sum(axis=1, keepdims=True)))
+    dispersion = scan.dispersion(observed, shares * observed.sum(axis=1, keepdims=True))
+    observed, shares = observed[recent], shares[recent]
+    totals = observed.sum(axis=1)
+    geography = at_level(panel, level).geography
+    centroids = geography.centroids[columns] if geography else np.full((len(columns), 2), np.nan)
+    around = scan.circles(centroids, exposure[recent].sum(axis=0))
+    null = scan.null_scores(totals, shares, around)
+    notes = [*cells.notes, _assumption(dispersion)]
+    if np.isnan(centroids).any():
+        notes.append("Areas with no boundary are scanned one by one.")
+    found: list[Cluster] = []
+    for cylinder in scan.cylinders(observed, shares, around):
+        if found and scan.p_value(cylinder.score, null) > SIGNIFICANT:
+            break
+        if len(found) == most:
+            notes.append(f"Only the {most} strongest clusters are given.")
+            break
+        due = totals[-cylinder.length :] @ shares[-cylinder.length :, cylinder.members]
+        members = columns[cylinder.members]
+        found.append(_described(panel, cells, cylinder, members, due, null, dispersion))
+    return Clusters(found=tuple(found), dispersion=dispersion, notes=tuple(notes))
+
+
+def _check_size(panel: Panel, level: str, areas: int, inputs: str) -> None:
+    if areas < 2:
+        raise UnavailableError(f"Finding clusters needs at least two areas with recent {inputs}.")
+    if areas > MOST_AREAS:
+        raise UnavailableError(
+            f"The search for clusters takes up to {MOST_AREAS:,} areas, and there are {areas:,}. "
+            f"{coarser_advice(panel, level)}."
+        )
+
+
+def _assumption(dispersion: float) -> str:
+    return (
+        "The p-value assumes independent cases and the same risk everywhere, so real data pass it "
+        f"easily. These counts vary from day to day {dispersion:,.1f} times as much as that "
+        "implies, which the adjusted p-value allows for. A cluster is high, but need not be rising."
+    )
+
+
+def _described(
+    panel: Panel,
+    cells: Cells,
+    cylinder: scan.Cylinder,
+    members: Integers,
+    expected: Floats,
+    null: Floats,
+    dispersion: float,
+) -> Cluster:
+    days = slice(-cylinder.length, None)
+    counts = np.nansum(cells.observed[days], axis=0)
+    inside, outside, due = counts[members].sum(), np.delete(counts, members).sum(), expected.sum()
+    risk = inside / due * (counts.sum() - due) / outside if outside > 0 else np.nan
+    p_dispersed = scan.p_value(cylinder.score / dispersion, null)
+    reported = expected > 0
+    return Cluster(
+        members=members,
+        start=int(cells.rows[-cylinder.length]),
+        observed=np.where(reported, counts[members], np.nan),
+        expected=np.where(reported, expected, np.nan),
+        doubted=cells.doubted[days, members].sum(axis=0) > 0,
+        relative_risk=float(risk),
+        score=float(cylinder.score),
+        p=scan.p_value(cylinder.score, null),
+        p_dispersed=p_dispersed,
+        clear=bool(p_dispersed <= SIGNIFICANT and not risk < panel.settings.high_ratio),
+    )

@@ -1,0 +1,102 @@
+"""The `weekly` table."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ...levels import grouping
+from ...options import DATE, LEVEL, OUTCOME, REGION, WINDOW, Option
+from ...panel import Panel
+from ...ratios import Ratio
+from ...risk.cells import provisional_notes
+from ...risk.weekly import REFERENCES, periods_to, weekly_counts
+from ...series import Status
+from ...table import AREA_COLUMNS, Query, Table, columns_of, long_frame
+
+REFERENCE = Option(
+    "reference",
+    "choice",
+    "The national rate compared with: of the same week, up to it, or up to the date.",
+    "same-week",
+    REFERENCES,
+)
+AGE = Option("age", "text", "One age group, as the dataset names it.", "all")
+SEX = Option("sex", "text", "One sex, as the dataset names it.", "all")
+PERIOD = Option("period", "choice", "A row per ISO week, or per day.", "week", ("week", "day"))
+STANDARDISE = Option(
+    "standardise",
+    "choice",
+    "Whether expected counts allow for each area's ages and sexes.",
+    "none",
+    ("none", "age-sex"),
+)
+_WINDOW = replace(WINDOW, description="Only the weeks that reach into so many days to the date.")
+
+
+def _weekly(panel: Panel, query: Query) -> pd.DataFrame:
+    own, areas = query.own, grouping(panel, query.level)
+    periods = periods_to(panel, query.as_of, own["period"])
+    standardise = own["standardise"] != "none"
+    counts = weekly_counts(
+        panel,
+        periods,
+        outcome=query.outcome,
+        reference=own["reference"],
+        age=own["age"],
+        sex=own["sex"],
+        standardise=standardise,
+    )
+    shown = periods.last > query.as_of - (panel.length(query.window) or len(panel.dates))
+    chosen, ids = columns_of(areas.ids, query)
+    between = periods.add(panel.series[query.outcome].status == Status.INTERPOLATED)
+    observed, expected, partial, interpolated = (
+        areas.add(values[shown])[:, chosen]
+        for values in (counts.observed, counts.expected, counts.partial, between)
+    )
+    ratio, last = Ratio(observed, expected), periods.last[shown]
+    columns = {
+        "week_start": periods.starts[shown, None].astype("datetime64[s]"),
+        "observed": observed,
+        "expected": expected,
+        "ratio": ratio.value,
+        "ratio_low": ratio.limits[0],
+        "ratio_high": ratio.limits[1],
+        "partial": partial > 0,
+        "interpolated": interpolated > 0,
+        "provisional": (last > panel.last_complete(query.outcome))[:, None],
+    }
+    frame = long_frame(panel, last, ids, columns).rename(columns={"date": "week_end"})
+    frame = frame[list(_COLUMNS)]
+    frame.attrs["notes"] = provisional_notes(panel, query.as_of, query.outcome)
+    if counts.unknown >= 1:
+        fate = "cannot be placed in a group" if standardise else "are left out"
+        frame.attrs["notes"].append(
+            f"Since the start, {counts.unknown:,.0f} {query.outcome} of unknown age or sex {fate}."
+        )
+    return frame
+
+
+_COLUMNS = {
+    "week_start": "The week's first day (a Monday, unless the dataset is weekly), or the day",
+    "week_end": "The last day counted",
+    "region": AREA_COLUMNS["region"],
+    "observed": "The count in the week",
+    "expected": "The count at the reference rate",
+    "ratio": "Observed over expected: the SIR of cases, or the SMR of deaths",
+    "ratio_low": "Exact lower 95% limit of the ratio",
+    "ratio_high": "Exact upper 95% limit of the ratio",
+    "partial": "Whether the count lacks some of the week's days",
+    "interpolated": "Whether some of its days lie between two reports",
+    "provisional": "Whether it includes days after the last complete one",
+}
+
+TABLES = (
+    Table(
+        name="weekly",
+        description="SIR or SMR in every week up to the date, with exact Poisson limits.",
+        columns=_COLUMNS,
+        compute=_weekly,
+        options=(DATE, REGION, LEVEL, _WINDOW, OUTCOME, REFERENCE, AGE, SEX, PERIOD, STANDARDISE),
+        needs=("population",),
+    ),
+)
