@@ -21,6 +21,7 @@ THRESHOLDS = (1, 2, 3)
 CERTAIN = 0.8
 MOST_AREAS = 6000
 MOST_COUNTS = 600_000
+_SPARSE = 5  # Counts per area, below which the priors' pull towards no difference is strong.
 
 RECENT = replace(WINDOW, default="28")
 EXPECTED = Option(
@@ -59,8 +60,13 @@ def _fit(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
         "risk_models": _models(selection),
     }
     notes = [*cells.notes, *_fit_notes(selection, smoothed=bool(len(neighbours)))]
+    if np.nansum(cells.observed) < _SPARSE * present.sum():
+        notes.append(f"With so few {query.outcome}, the model may miss real differences.")
     for frame in frames.values():
         frame.attrs["notes"] = notes
+    # The rate that a risk ratio of 1 stands for, as a share of the national rate.
+    due = np.nansum(expected[:, present], axis=0)
+    frames["risk"].attrs["average"] = float(due.sum() / (due @ np.exp(selection.fit.space.mean)))
     return frames
 
 
@@ -113,10 +119,18 @@ def _limits(key: str, posterior: Mixture) -> dict[str, Floats]:
 
 
 def _risk(cells: Cells, expected: Floats, present: Booleans, posterior: Mixture) -> pd.DataFrame:
+    limits = _limits("rr", posterior)
+    with np.errstate(over="ignore"):
+        mean = posterior.mean_ratio
+    if not (mean <= limits["rr_high"]).all():
+        raise UnavailableError(
+            "The counts fall in so few areas that the risk model cannot tell what is average, so "
+            "it gives no numbers. Try a longer period or larger areas."
+        )
     chances = {f"p_gt_{bar}": posterior.above(np.log(bar)) for bar in THRESHOLDS}
     columns = {
-        "rr": posterior.mean_ratio,
-        **_limits("rr", posterior),
+        "rr": mean,
+        **limits,
         **chances,
         "exceeds": pd.array(sum(p >= CERTAIN for p in chances.values()), dtype="Int64"),
         "observed": np.nansum(cells.observed, axis=0)[present],

@@ -1,0 +1,52 @@
+"""The sections that show clusters."""
+
+import pandas as pd
+
+from callbacks.context import Context
+from callbacks.risk import choices
+from components import words
+from components.blocks import Card, Message
+from components.risk.clusters import cluster_grid, cluster_map, cluster_sentence
+from metrics.risk.clusters import LONGEST_DAYS
+
+_NONE = "No area has more than its share, so there is no cluster."
+
+
+def _clusters(context: Context) -> pd.DataFrame:
+    return context.table("clusters", wait=False, **choices.page_options(context))
+
+
+def outlined(context: Context) -> Card:
+    """The clusters on a map."""
+    clusters, options = _clusters(context), choices.page_options(context)
+    if clusters.empty:
+        return Card(body=Message(_NONE))
+    days = min(context.window or LONGEST_DAYS, LONGEST_DAYS)
+    recent = context.table(
+        "ratios", date=str(context.date), window=days, outcome=options["outcome"]
+    )
+    due = recent["expected_from_tests" if options["expected"] == "tests" else "expected"]
+    silent = due.isna().to_numpy()
+    return Card(
+        reading=f"Nearby areas that together have had more than their share of "
+        f"{options['outcome']} in up to {words.plural(days, 'day')}.",
+        body=cluster_map(clusters, silent, context.places, context.period_of(days), 440),
+        summary=cluster_sentence(clusters),
+        notes=choices.credit(context),
+        data=clusters,
+    )
+
+
+def listed(context: Context) -> Card:
+    """The clusters as a list."""
+    clusters = _clusters(context)
+    if clusters.empty:
+        return Card(body=Message(_NONE))
+    doubt = ["× marks a cluster that includes a count in doubt."]
+    return Card(
+        reading="Relative risk compares a cluster with everywhere else. It is clear when that is "
+        f"at least {context.panel.settings.high_ratio:g} and its adjusted p is 0.05 or less.",
+        body=cluster_grid(clusters, context.places),
+        notes=[*(doubt if clusters["in_doubt"].any() else []), *clusters.attrs["notes"]],
+        data=clusters,
+    )
