@@ -9,7 +9,7 @@ import pandas as pd
 from .errors import UnknownTableError
 from .panel import Panel
 from .table import Query, Table
-from .tables import counts, moran, problems, ratios, reporting, testing
+from .tables import counts, moran, problems, ratios, reporting, testing, trends
 
 TABLES: Mapping[str, Table] = {
     table.name: table
@@ -18,6 +18,7 @@ TABLES: Mapping[str, Table] = {
         ratios,
         testing,
         moran,
+        trends,
         reporting,
         problems,
     )

@@ -26,6 +26,8 @@ class Settings:
     complete_share: float = _setting(
         0.9, "A day is complete once this share of the regions that usually report has.", 0, 1
     )
+    si_mean: float = _setting(4.7, "The mean serial interval in days, for Rt.", 1.01, 100)
+    si_sd: float = _setting(2.9, "The serial interval's standard deviation in days.", 0.01, 100)
     keep_versions: int = _setting(30, "How many published versions are kept.", 1)
     hold_share: float = _setting(
         0.2, "A drop that removes or rewrites more than this share of history is held back.", 0, 1

@@ -1,0 +1,238 @@
+"""The tables of growth: `trend`, `trend_fits`, `trend_curves` and `rt`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..levels import at_level
+from ..options import DATE, LEVEL, OUTCOME, REGION, Option
+from ..panel import Panel
+from ..series import FLAG_LABELS, OUTCOMES, STOCKS, SUSPECT, Integers, Status
+from ..table import AREA_COLUMNS, Query, Table, columns_of, long_frame
+from ..trends import pspline, reproduction
+from ..trends.estimate import METHODS, RECENT_BED_DAYS, RECENT_DAYS, RECENT_WEEKS, Request, estimate
+from ..trends.results import Direction, NoModel
+
+ANY_OUTCOME = replace(OUTCOME, choices=OUTCOMES)
+METHOD = Option("method", "choice", "How growth is estimated.", "recent", METHODS)
+STEPS = Option(
+    "steps", "integer", "For pspline, the days ahead that it forecasts.", pspline.STEPS, (), 1, 7
+)
+_WINDOW = Option(
+    "window",
+    "window",
+    f"For recent, the days fitted: {RECENT_DAYS}, or {RECENT_BED_DAYS} for beds and "
+    f"{7 * RECENT_WEEKS} in a weekly dataset. For pspline, the days on which forecasts are scored: "
+    f"{pspline.WINDOW}. `all` gives these defaults.",
+)
+_OPTIONS = (DATE, REGION, LEVEL, _WINDOW, ANY_OUTCOME, METHOD, STEPS)
+_NEGATIVE = "Negative days are counted as zero."
+
+
+def _chosen(panel: Panel, query: Query) -> tuple[Integers, tuple[str, ...]]:
+    columns, ids = columns_of(panel.regions.ids, query)
+    return np.arange(len(panel.regions))[columns], ids
+
+
+def _request(panel: Panel, query: Query) -> Request:
+    method, row = query.own["method"], query.as_of
+    if method == "recent":
+        # A sum has a count as soon as one member does, so the members say which days are complete.
+        row = min(row, panel.last_complete(query.outcome))
+    rolled = at_level(panel, query.level)
+    return Request(rolled, row, query.outcome, method, query.window, query.own["steps"])
+
+
+def _notes(panel: Panel, query: Query, request: Request, columns: Integers) -> list[str]:
+    counts, recent = request.reported(request.first, columns), request.method == "recent"
+    fitted = np.isfinite(request.modelled(request.first, columns))
+    late = query.as_of > panel.last_complete(query.outcome)
+    left_out = int((np.isfinite(counts) & ~fitted).sum())
+    unknown = ~(request.panel.regions.population[columns] > 0)
+    notes = {
+        f"Provisional days are left out, so this is as of {panel.date(request.last)}.": (
+            late and recent
+        ),
+        "The date is provisional: late reports may raise these figures.": late and not recent,
+        f"Counts left out because they are negative or in doubt: {left_out:,}.": left_out,
+        _NEGATIVE: ((counts < 0) & fitted).any(),
+        "This is the growth of the running total, which says nothing on whether new counts are "
+        "rising. Intervals from cumulative counts are too narrow.": request.cumulative,
+        "Where the population is unknown, no prevalence is too low to fit.": (
+            request.method == "parametric" and unknown.any()
+        ),
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
+def _trend(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
+    request = _request(panel, query)
+    columns, _ = _chosen(request.panel, query)
+    fit = estimate(request, columns)
+    fit.summary.attrs["notes"] = fit.terms.attrs["notes"] = _notes(panel, query, request, columns)
+    return {"trend": fit.summary, "trend_fits": fit.terms}
+
+
+def _curves(panel: Panel, query: Query) -> pd.DataFrame:
+    request = _request(panel, query)
+    columns, ids = _chosen(request.panel, query)
+    fit = estimate(request, columns, curves=True)
+    # As long again before the window, for context, and on to the date asked for.
+    first = max(2 * request.first - request.last - 1, 0)
+    rows = np.arange(first, query.as_of + 1)
+    band = np.full((3, len(rows), len(ids)), np.nan)
+    band[:, request.first - first : request.last + 1 - first] = fit.curves
+    series = request.panel.series[query.outcome]
+    flags = series.flags[rows][:, columns] & SUSPECT.value
+    labels = ["; ".join(v for k, v in FLAG_LABELS.items() if bits & k) for bits in range(256)]
+    values = {
+        "observed": request.reported(first, columns, last=query.as_of),
+        **dict(zip(("fitted", "fitted_low", "fitted_high"), band, strict=True)),
+        "flags": np.array(labels, dtype=object)[flags],
+        "interpolated": series.status[rows][:, columns] == Status.INTERPOLATED,
+        "provisional": (rows > panel.last_complete(query.outcome))[:, None],
+    }
+    frame = long_frame(panel, rows, ids, values).rename(columns={"date": "day"})
+    frame.attrs["notes"] = _notes(panel, query, request, columns)
+    return frame
+
+
+def _rt(panel: Panel, query: Query) -> pd.DataFrame:
+    rolled, rows = at_level(panel, query.level), query.rows(panel)
+    columns, ids = columns_of(rolled.regions.ids, query)
+    series, window = rolled.series[query.outcome], query.window or reproduction.WINDOW
+    counts = series.count[: rows[-1] + 1, columns]
+    mean = query.own["si-mean"] or panel.settings.si_mean
+    sd = query.own["si-sd"] or panel.settings.si_sd
+    weights = reproduction.serial_interval(mean, sd, len(counts))
+    found = reproduction.reproduction(counts, rows, weights, window)
+    first = max(rows[0] + 1 - window, 0)
+    suspect = (series.flags[first : rows[-1] + 1, columns] & SUSPECT.value) > 0
+    provisional = rows > panel.last_complete(query.outcome)
+    values = {
+        "rt": found.mean,
+        "rt_low": found.low,
+        "rt_high": found.high,
+        "observed": found.cases,
+        "flagged": reproduction.window_sums(suspect, rows - first, window) > 0,
+        "provisional": provisional[:, None],
+    }
+    notes = {
+        f"The serial interval has a mean of {mean:g} days and a standard deviation of {sd:g}.": 1,
+        _NEGATIVE: (counts < 0).any(),
+        "Rt is too low on provisional days, until late reports are in.": provisional.any(),
+        "This outcome does not count infections, so its Rt is only an index of growth.": (
+            query.outcome in (*STOCKS, "tests")
+        ),
+    }
+    frame = long_frame(panel, rows, ids, values)
+    frame.attrs["notes"] = [note for note, applies in notes.items() if applies]
+    return frame
+
+
+def _limits(key: str, what: str) -> dict[str, str]:
+    return {f"{key}_low": f"Lower 95% limit of {what}", f"{key}_high": f"Upper 95% limit of {what}"}
+
+
+TABLES = (
+    Table(
+        name="trend",
+        description="How fast each region is growing. The method parametric describes running "
+        "totals and beds; the others, new counts and beds.",
+        columns={
+            **AREA_COLUMNS,
+            "model": "recent, poly1, poly2, poly3, logistic or pspline; or why there is none: "
+            f"{'; '.join(NoModel)}",
+            "verdict": f"One of: {', '.join(Direction)}. Always unclear for a running total",
+            "fitted": "The model's count on the date, without any weekday effect",
+            "observed": "The mean of the last two counts reported",
+            "per_100k": "`fitted` per 100,000 people, or `observed` where there is no model",
+            "growth": "The slope of the log count a day: 0.05 is about 5% a day. For recent it is "
+            "drawn towards other regions' growth, while its limits rest on the region alone",
+            **_limits("growth", "growth"),
+            "doubling_days": "log 2 / growth, where growth is positive",
+            "halving_days": "log 2 / −growth, where growth is negative",
+            "curvature": "The curve's second derivative over its height; empty for recent",
+            "lambda": "The P-spline's penalty",
+            "start": "The first date fitted, which is day 1",
+            "inflection": "The day on which the logistic, selected or not, rises fastest",
+            **_limits("inflection", "that day"),
+        },
+        compute=_trend,
+        options=_OPTIONS,
+    ),
+    Table(
+        name="trend_fits",
+        description="The coefficients of every model fitted for `trend`, selected or not.",
+        columns={
+            **AREA_COLUMNS,
+            "form": "recent, poly1, poly2, poly3, logistic or pspline",
+            "term": "b0 to b3 multiply powers of time, counted in the dataset's days or weeks; K "
+            "is the logistic's plateau per person; alpha1… are spline coefficients; lambda, rmse, "
+            "effective_df and dispersion describe the fit",
+            "estimate": "Its value",
+            "se": "Its standard error; empty for a logistic with no interior maximum",
+            "p": "The two-sided p-value against zero",
+            "bic": "The Bayesian information criterion of a parametric form",
+            "selected": "Whether this form is the region's model",
+        },
+        compute=_trend,
+        options=_OPTIONS,
+        slow=True,
+    ),
+    Table(
+        name="trend_curves",
+        description="The counts and the fitted curve behind `trend`.",
+        columns={
+            "day": "The day, or the last day of the week",
+            "region": AREA_COLUMNS["region"],
+            "observed": "The count, or the running total, as reported",
+            "fitted": "The model's count, without any weekday effect; empty outside the fit",
+            **_limits("fitted", "the curve"),
+            "flags": "Why that day's count is in doubt, if it is",
+            "interpolated": "Whether the day lies between two reports",
+            "provisional": "Whether it is after the last complete day",
+        },
+        compute=_curves,
+        options=_OPTIONS,
+    ),
+    Table(
+        name="rt",
+        description="The reproduction number, by the method of Cori et al.",
+        columns={
+            "date": "The last day of the window",
+            "region": AREA_COLUMNS["region"],
+            "rt": "The people infected by each case (posterior mean); empty with fewer than "
+            f"{reproduction.LEAST_CASES} cases in the window",
+            **_limits("rt", "Rt"),
+            "observed": "The count in the window",
+            "flagged": "Whether a count in the window is in doubt",
+            "provisional": "Whether the date is after the last complete day",
+        },
+        compute=_rt,
+        options=(
+            DATE,
+            REGION,
+            LEVEL,
+            Option("window", "window", "The days over which Rt is constant. `all` gives 7.", "7"),
+            ANY_OUTCOME,
+            Option(
+                "si-mean",
+                "number",
+                "The mean serial interval in days; by default the setting.",
+                low=1.01,
+                high=100,
+            ),
+            Option(
+                "si-sd",
+                "number",
+                "Its standard deviation; by default the setting.",
+                low=0.01,
+                high=100,
+            ),
+        ),
+        needs=("daily",),
+        dated=True,
+    ),
+)

@@ -1,0 +1,175 @@
+"""The default method: a straight line through the logarithm of the latest counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from ..series import Booleans, Floats, Integers, divide
+from .newton import bounded_exp, invert, maximise, standard_error
+from .results import Fit, NoModel, curve_band, term_rows, with_limits
+
+# The weight of a day halves this many times across the window.
+_HALVINGS = 4
+_LEAST_REPORTS = 3
+_MOST_CORRELATION = 0.7
+_LEAST_PEERS = 5
+# In standard errors. It is below 1.96, so an estimate always stays inside its own interval.
+_LONGEST_PULL = 1.5
+_SPREADS = np.geomspace(1e-3, 3, 60)
+_LEAST_DAYS_WITH_COUNTS = 3
+
+
+@dataclass(frozen=True)
+class Window:
+    """Series × rows of what is fitted. `exposure` is the weekday factor, or 0 on a day left out."""
+
+    counts: Floats
+    exposure: Floats
+
+    @property
+    def design(self) -> Floats:
+        """Rows × 2: ones, and the time, which ends at 0."""
+        rows = self.counts.shape[1]
+        return np.column_stack([np.ones(rows), np.arange(1.0 - rows, 1)])
+
+    @property
+    def weights(self) -> Floats:
+        """How much each row counts."""
+        return 2 ** (_HALVINGS * self.design[:, 1] / self.counts.shape[1])
+
+    def mean(self, line: Floats, series: Integers | slice = slice(None)) -> Floats:
+        """The counts expected from each log level and growth."""
+        return bounded_exp(line @ self.design.T) * self.exposure[series]
+
+    def moments(self, values: Floats) -> Floats:
+        """Σ values × xxᵀ."""
+        design = self.design
+        products = (design[:, :, None] * design[:, None, :]).reshape(-1, 4)
+        return (values @ products).reshape(-1, 2, 2)
+
+
+def fit_recent(
+    counts: Floats,
+    factors: Floats,
+    reported: Booleans,
+    *,
+    beds: bool = False,
+    least: float = 10,
+    curves: bool = False,
+) -> Fit:
+    """log μ = log factor + level + growth × t, by quasi-Poisson with later rows weighing more.
+
+    All arrays are rows × series over the window, and `counts` is NaN on days to leave out.
+    Interpolated days, where `reported` is false, are fitted but add no degrees of freedom. The
+    interval is Student's, from a sandwich variance scaled by Pearson's dispersion (at least 1)
+    and by the persistence of the residuals. It rests on the series alone, whereas the estimate
+    within it is drawn towards the other series.
+
+    It is the growth over the window, so it sees a turn some days late, and is not a forecast.
+    """
+    reports = (np.isfinite(counts) & reported).sum(axis=0)
+    sparse = (np.nansum(counts, axis=0) < least) | (
+        (counts > 0).sum(axis=0) < _LEAST_DAYS_WITH_COUNTS
+    )
+    reasons = [reports < _LEAST_REPORTS, sparse]
+    model = np.select(reasons, [NoModel.SHORT, NoModel.FEW], NoModel.DIVERGED).astype(object)
+    series = np.flatnonzero(~np.any(reasons, axis=0))
+    window = Window(np.nan_to_num(counts).T[series], (factors * np.isfinite(counts)).T[series])
+    line, converged = _fit(window)
+    series, line = series[converged], line[converged]
+    window = Window(window.counts[converged], window.exposure[converged])
+    model[series] = "recent"
+
+    freedom = reports[series] - 2
+    covariance, dispersion = _covariance(window, line, freedom, beds=beds)
+    errors = np.sqrt(np.einsum("nii->ni", covariance))
+    quantile = stdtrit(np.arange(1, len(counts) + 1), 0.975)[freedom - 1]
+    # The level moves with the growth as their covariance says, so the line still meets the counts.
+    pull = _pull(line[:, 1], errors[:, 1]) / covariance[:, 1, 1]
+    drawn = line + pull[:, None] * covariance[:, 1]
+    estimates = with_limits("growth", line[:, 1], quantile * errors[:, 1])
+    estimates |= {"growth": drawn[:, 1], "fitted": np.exp(drawn[:, 0]), "start": 0 * pull}
+    summary = pd.DataFrame(estimates, index=series).reindex(range(len(model))).assign(model=model)
+    p = 2 * stdtr(freedom[:, None], -np.abs(line) / errors)
+    terms = [
+        term_rows(series, "recent", ["b0", "b1"], {"estimate": line, "se": errors, "p": p}),
+        term_rows(series, "recent", ["dispersion"], {"estimate": dispersion[:, None]}),
+    ]
+    band = None
+    if curves:
+        design = np.broadcast_to(window.design, (len(series), *window.design.shape))
+        band = np.full((3, *counts.shape), np.nan)
+        margin = quantile * standard_error(design, covariance).T
+        band[:, :, series] = curve_band(window.design @ line.T, margin)
+        band[0][:, series] = bounded_exp(window.design @ drawn.T)
+    return Fit(summary, pd.concat(terms, ignore_index=True), band)
+
+
+def _fit(window: Window) -> tuple[Floats, Booleans]:
+    weights = window.weights
+    observed = (window.counts * weights) @ window.design
+
+    def evaluate(line: Floats, series: Integers) -> tuple[Floats, Floats]:
+        information = window.moments(window.mean(line, series) * weights)
+        score = observed[series] - information[:, 0]
+        value = np.vecdot(line, observed[series]) - information[:, 0, 0]
+        return value, (invert(information) @ score[:, :, None])[:, :, 0]
+
+    level = np.log(observed[:, 0] / (window.exposure @ weights))
+    line, _, converged = maximise(evaluate, np.column_stack([level, np.zeros_like(level)]))
+    return line, converged
+
+
+def _pull(growth: Floats, error: Floats) -> Floats:
+    """How far each growth moves towards the median of all: empirical Bayes, with a limit.
+
+    True growths are taken as normal about the median, with the spread of greatest likelihood. The
+    limit keeps one region's outbreak from being averaged away when the others are all alike.
+    """
+    if len(growth) < _LEAST_PEERS:
+        return np.zeros_like(growth)
+    gap, variances = np.median(growth) - growth, np.add.outer(_SPREADS**2, error**2)
+    likeliest = (np.log(variances) + gap**2 / variances).sum(axis=1).argmin()
+    pull = gap * error**2 / variances[likeliest]
+    return np.clip(pull, -_LONGEST_PULL * error, _LONGEST_PULL * error)
+
+
+def _covariance(
+    window: Window, line: Floats, freedom: Integers, *, beds: bool
+) -> tuple[Floats, Floats]:
+    """The covariance of the level and growth, and the dispersion."""
+    mean, weights = window.mean(line), window.weights
+    bread = invert(window.moments(mean * weights))
+    meat = window.moments(mean * weights**2)
+    squares = np.nan_to_num(divide((window.counts - mean) ** 2, mean))
+    # What the weighted squares would add up to at a dispersion of 1, given what the line took.
+    due = (mean > 0) @ weights - np.einsum("nij,nji->n", bread, meat)
+    independent = freedom / ((mean > 0).sum(axis=1) - 2)
+    dispersion = np.fmax(divide(squares @ weights, due * independent), 1)
+    covariance = bread @ meat @ bread
+    covariance *= (dispersion * (1 if beds else _persistence(window, mean)))[:, None, None]
+    if beds:
+        wandering = _random_walk_variance(window, mean, bread, freedom)
+        covariance *= np.maximum(wandering / covariance[:, 1, 1], 1)[:, None, None]
+    return covariance, dispersion
+
+
+def _random_walk_variance(window: Window, mean: Floats, bread: Floats, freedom: Integers) -> Floats:
+    """The variance of growth if each day's departure from the line persists, as patients do."""
+    changes = np.diff(divide(window.counts, mean))
+    influence = (bread[:, 1] @ window.design.T) * mean * window.weights
+    reach = np.cumsum(influence, axis=1) ** 2
+    return np.nansum(changes**2, axis=1) / freedom * reach.sum(axis=1)
+
+
+def _persistence(window: Window, mean: Floats) -> Floats:
+    """(1 + ρ) / (1 − ρ), by which a slope's variance grows when one day's excess lasts to the next.
+
+    ρ is the residuals' correlation at one row, plus the 2 / n that fitting a line takes from it.
+    """
+    residuals = np.nan_to_num(divide(window.counts - mean, np.sqrt(mean / window.weights)))
+    lagged = divide(np.vecdot(residuals[:, 1:], residuals[:, :-1]), np.vecdot(residuals, residuals))
+    correlation = np.clip(np.nan_to_num(lagged) + 2 / (mean > 0).sum(axis=1), 0, _MOST_CORRELATION)
+    return (1 + correlation) / (1 - correlation)
