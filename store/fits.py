@@ -67,7 +67,7 @@ class FitQueue:
         with suppress(Timeout), self.runner_lock(timeout=0):
             if age(self._starting) >= _START_SECONDS:
                 self._starting.touch()
-                _spawn(self._state)
+                _spawn(self._state, self._starting)
 
     def runner_lock(self, *, timeout: float) -> FileLock:
         """Held for as long as a runner works."""
@@ -108,7 +108,7 @@ class FitQueue:
             write_json(path, asdict(job))
 
 
-def _spawn(state: Path) -> None:
+def _spawn(state: Path, starting: Path) -> None:
     # One thread, so that a fit leaves the other cores to the readers.
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     code = f"import sys; sys.path.insert(0, sys.argv[1]); {_RUNNER}"
@@ -119,9 +119,6 @@ def _spawn(state: Path) -> None:
         env=threads | dict(os.environ),
         creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
     )
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process.pid, 19)
     owner = os.getpid()
 
     def stop() -> None:
@@ -129,7 +126,12 @@ def _spawn(state: Path) -> None:
             process.terminate()
 
     def reap() -> None:
-        process.wait()
+        # On a busy machine a runner is slow to start, and a second would only slow it further.
+        while process.poll() is None:
+            with suppress(OSError):
+                os.utime(starting)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_START_SECONDS / 3)
         atexit.unregister(stop)
 
     atexit.register(stop)

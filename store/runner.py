@@ -19,6 +19,8 @@ from .history import History, version_info
 from .version import Version
 
 _MOST_STARTS = 3
+# Readers come first, but a fit still gets a tenth of a busy core.
+_NICENESS = 10
 
 log = logging.getLogger("epiratio")
 
@@ -29,6 +31,8 @@ def main() -> None:
     queue = FitQueue(state)
     with suppress(Timeout, KeyboardInterrupt), queue.runner_lock(timeout=2):
         queue.started()
+        if sys.platform != "win32":
+            os.nice(_NICENESS)
         while (os.name == "nt" or os.getppid() == parent) and (waiting := queue.waiting()):
             _take(waiting[0], state, queue)
             remove(waiting[0])
