@@ -29,6 +29,8 @@ class Settings:
     infectious_days: int = _setting(
         14, "Days from report to recovery, used by SIR-F when recoveries are not reported.", 1, 365
     )
+    si_mean: float = _setting(4.7, "The mean serial interval in days, for Rt.", 1.01, 100)
+    si_sd: float = _setting(2.9, "The serial interval's standard deviation in days.", 0.01, 100)
     keep_versions: int = _setting(30, "How many published versions are kept.", 1)
     overdue_days: int = _setting(
         3, "A report is overdue when it is more than this many days late. 0 never says so.", 0, 999
