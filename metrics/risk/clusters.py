@@ -10,6 +10,7 @@ from ..panel import Panel
 from ..series import Booleans, Floats, Integers, divide
 from . import scan
 from .cells import Cells, coarser_advice, window_cells
+from .dispersion import Dispersion
 
 LONGEST_DAYS = 14
 MOST_CLUSTERS = 10
@@ -23,7 +24,7 @@ class Cluster:
 
     `observed`, `expected` and `doubted` have an entry per member. `relative_risk` compares the
     cluster with all other areas on the same days, and is NaN if they had no count. `p_dispersed`
-    is the p-value once the score is divided by the dispersion. A cluster is `clear` when that is
+    is the p-value once the score is discounted for dispersion. A cluster is `clear` when that is
     significant and its relative risk is at least the dataset's `high_ratio`.
     """
 
@@ -68,14 +69,14 @@ def find_clusters(
     _check_size(panel, level, len(columns), f"{outcome} and {expected}")
     observed, exposure = (np.nan_to_num(v[:, columns]) for v in (cells.observed, cells.exposure))
     shares = np.nan_to_num(divide(exposure, exposure.sum(axis=1, keepdims=True)))
-    dispersion = scan.dispersion(observed, shares * observed.sum(axis=1, keepdims=True))
+    dispersion = Dispersion.measure(observed, shares * observed.sum(axis=1, keepdims=True))
     observed, shares = observed[recent], shares[recent]
     totals = observed.sum(axis=1)
     geography = at_level(panel, level).geography
     centroids = geography.centroids[columns] if geography else np.full((len(columns), 2), np.nan)
     around = scan.circles(centroids, exposure[recent].sum(axis=0))
     null = scan.null_scores(totals, shares, around)
-    notes = [*cells.notes, _assumption(dispersion)]
+    notes = [*cells.notes, _assumption(dispersion.factor)]
     if np.isnan(centroids).any():
         notes.append("Areas with no boundary are scanned one by one.")
     found: list[Cluster] = []
@@ -85,10 +86,10 @@ def find_clusters(
         if len(found) == most:
             notes.append(f"Only the {most} strongest clusters are given.")
             break
-        due = totals[-cylinder.length :] @ shares[-cylinder.length :, cylinder.members]
+        due = totals[-cylinder.length :, None] * shares[-cylinder.length :, cylinder.members]
         members = columns[cylinder.members]
         found.append(_described(panel, cells, cylinder, members, due, null, dispersion))
-    return Clusters(found=tuple(found), dispersion=dispersion, notes=tuple(notes))
+    return Clusters(found=tuple(found), dispersion=dispersion.factor, notes=tuple(notes))
 
 
 def _check_size(panel: Panel, level: str, areas: int, inputs: str) -> None:
@@ -116,13 +117,15 @@ def _described(
     members: Integers,
     expected: Floats,
     null: Floats,
-    dispersion: float,
+    dispersion: Dispersion,
 ) -> Cluster:
+    """`expected` is the cylinder's days × members."""
     days = slice(-cylinder.length, None)
     counts = np.nansum(cells.observed[days], axis=0)
     inside, outside, due = counts[members].sum(), np.delete(counts, members).sum(), expected.sum()
     risk = inside / due * (counts.sum() - due) / outside if outside > 0 else np.nan
-    p_dispersed = scan.p_value(cylinder.score / dispersion, null)
+    p_dispersed = scan.p_value(cylinder.score * dispersion.discount(inside, expected), null)
+    expected = expected.sum(axis=0)
     reported = expected > 0
     return Cluster(
         members=members,

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from ..series import Booleans, Floats, Integers, divide
+from ..series import Booleans, Floats, Integers
 
 REPLICATES = 999
 MOST_MEMBERS = 15
@@ -148,16 +148,3 @@ def _raise_best(
 def p_value(score: float, null: Floats) -> float:
     """The share of datasets, the real one among them, whose best score is at least this."""
     return (1 + int((null >= score - _TIE).sum())) / (1 + len(null))
-
-
-def dispersion(observed: Floats, expected: Floats) -> float:
-    """How many times the Poisson variance the counts vary by, about each area's own level.
-
-    It is Pearson's statistic over its degrees of freedom, and at least 1.
-    """
-    fitted = expected * np.nan_to_num(divide(observed.sum(axis=0), expected.sum(axis=0)))
-    used = fitted > 0
-    freedom = used.sum() - used.any(axis=0).sum() - used.any(axis=1).sum() + 1
-    if freedom <= 0 or not used.any():
-        return 1.0
-    return max(float(((observed - fitted)[used] ** 2 / fitted[used]).sum() / freedom), 1.0)

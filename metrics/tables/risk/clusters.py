@@ -8,7 +8,7 @@ from ...options import DATE, LEVEL, OUTCOME, REGION
 from ...panel import Panel
 from ...risk.clusters import LONGEST_DAYS, find_clusters
 from ...table import AREA_COLUMNS, Query, Table
-from .model import EXPECTED, RECENT
+from .model import EXPECTED, RECENT, scope
 
 _COLUMNS = {
     "cluster": ("int64", "The cluster's rank; 1 is the likeliest"),
@@ -31,14 +31,7 @@ _COLUMNS = {
 
 def _clusters(panel: Panel, query: Query) -> pd.DataFrame:
     areas = grouping(panel, query.level)
-    result = find_clusters(
-        panel,
-        query.as_of,
-        window=query.window,
-        level=query.level,
-        outcome=query.outcome,
-        expected=query.own["expected"],
-    )
+    result = find_clusters(panel, query.as_of, **scope(query))
     rows = [
         {
             "cluster": number,

@@ -31,16 +31,14 @@ FAMILY = Option("family", "choice", "The distribution of a count.", "auto", ("au
 TIME = Option("time", "choice", "The national trend's form.", "auto", ("auto", *TRENDS))
 
 
+def scope(query: Query) -> dict[str, Any]:
+    """The options that say which counts a query is about, and against what."""
+    common = {"window": query.window, "level": query.level, "outcome": query.outcome}
+    return common | {"expected": query.own["expected"]}
+
+
 def _fit(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
-    cells = window_cells(
-        panel,
-        query.as_of,
-        window=query.window,
-        level=query.level,
-        outcome=query.outcome,
-        expected=query.own["expected"],
-        even_tests=True,
-    )
+    cells = window_cells(panel, query.as_of, **scope(query), even_tests=True)
     known = np.isfinite(cells.observed)
     present, counted = known.sum(axis=0) > 0, np.flatnonzero(known.any(axis=1))
     _check_size(panel, query, cells, int(present.sum()))
