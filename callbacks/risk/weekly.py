@@ -12,8 +12,10 @@ from components.blocks import Card, Message, Places, Tile, Tiles
 from components.risk import weekly
 from metrics.errors import UnavailableError
 from metrics.levels import grouping
+from metrics.risk.cells import coarser_advice
 
 _MOST_CURVES = 30
+_MOST_DOTS = 6000
 _REFERENCES = {
     "same-week": "The nation at the time",
     "running": "The nation up to then",
@@ -99,6 +101,9 @@ def maps(context: Context) -> Card:
 
 def funnel(context: Context) -> Card:
     """The same week against the limits of chance."""
+    if len(context.areas.ids) > _MOST_DOTS:
+        advice = coarser_advice(context.panel, context.level)
+        raise UnavailableError(f"A funnel plot shows up to {_MOST_DOTS:,} areas. {advice}.")
     outcome = choices.page_options(context)["outcome"]
     table = context.table("weekly", outcome=outcome, window=8, **_options(context))
     week = weekly.latest_week(table)
@@ -138,6 +143,7 @@ def curves(context: Context) -> Card:
     tables, notes = _by_outcome(context, level=level, window="all", region=shown)
     if not tables:
         raise UnavailableError(" ".join(notes))
+    tables = {outcome: weekly.grown_weeks(table) for outcome, table in tables.items()}
     outcome, table = next(iter(tables.items()))
     first, last = (table["week_start"].iloc[end].date() for end in (0, -1))
     calendar = choices.calendar_between(context, first, last, outcome)

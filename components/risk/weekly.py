@@ -28,12 +28,18 @@ _SCALE = replace(RISK, ends=("Fewer than expected", "More than expected"))
 _FEWEST_DAYS = 4
 
 
-def latest_week(weekly: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the last week, or of the one before while the last has only a few days."""
+def grown_weeks(weekly: pd.DataFrame) -> pd.DataFrame:
+    """The table without its last week while that has only a few days."""
     starts = weekly["week_start"].drop_duplicates().tolist()
     days = (weekly["week_end"].iloc[-1] - starts[-1]).days + 1
     young = len(starts) > 1 and days < _FEWEST_DAYS < (starts[-1] - starts[-2]).days
-    return weekly[weekly["week_start"] == starts[-2 if young else -1]]
+    return weekly[weekly["week_start"] < starts[-1]] if young else weekly
+
+
+def latest_week(weekly: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the last of those weeks."""
+    grown = grown_weeks(weekly)
+    return grown[grown["week_start"] == grown["week_start"].iloc[-1]]
 
 
 def week_stamp(week: pd.DataFrame) -> str:
