@@ -1,23 +1,34 @@
 """The briefing: six slides made of the other pages' sections."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from callbacks import notices, overview
+from callbacks import forecast, notices, overview, trends
 from callbacks.address import Address
 from callbacks.context import Context
 from callbacks.page import Page, Section
-from components import caveats
+from callbacks.signals import attention
+from components import caveats, situation
 from components.blocks import Card
 from metrics.options import Option
 
 BRIEFING = "briefing"
 
 
-def _slide(page: Page, key: str, title: str, widths: dict[str, int], **changes: object) -> Page:
+def _slide(page: Page, title: str, widths: dict[str, int], **changes: Any) -> Page:
     """A page cut down to some of its sections, each with a new width."""
-    own = {section.key: section for section in page.lead + page.sections}
-    sections = tuple(replace(own[name], width=width) for name, width in widths.items())
-    return replace(page, key=key, title=title, lead=(), sections=sections, **changes)  # type: ignore[arg-type]
+    sections = tuple(replace(page.section(key), width=width) for key, width in widths.items())
+    key = title.split()[-1].lower()
+    return replace(page, **{"key": key, "title": title, "lead": (), "sections": sections} | changes)
+
+
+def _situation(context: Context) -> list[str]:
+    return situation.national_findings(context.table("summary"), context.panel.step)
+
+
+def _where(context: Context) -> list[str]:
+    return situation.highest(context.table("ranking"))
 
 
 def _caveats(context: Context) -> Card:
@@ -35,9 +46,23 @@ def _caveats(context: Context) -> Card:
 
 
 SLIDES = (
-    _slide(overview.PAGE, "situation", "Situation", {"figures": 12}),
-    _slide(overview.PAGE, "where", "Map", {"map": 6, "series": 6}, date_keys=("frame", "date")),
-    _slide(overview.PAGE, "testing", "What testing changes", {"trajectory": 7, "movement": 5}),
+    _slide(
+        overview.PAGE,
+        "Situation",
+        {},
+        headline=_situation,
+        shared=("date",),
+        sections=(
+            overview.PAGE.section("figures"),
+            replace(overview.PAGE.section("signals"), build=partial(attention, most=6)),
+        ),
+    ),
+    _slide(
+        overview.PAGE, "Map", {"map": 6, "series": 6}, headline=_where, date_keys=("frame", "date")
+    ),
+    _slide(overview.PAGE, "What testing changes", {"trajectory": 7, "movement": 5}),
+    _slide(trends.PAGE, "Trends", {"trend-map": 6, "trend-ranked": 6}),
+    _slide(forecast.PAGE, "Outlook", {"forecast-national": 7, "forecast-map": 5}),
     Page(
         key="caveats",
         title="Caveats",

@@ -1,6 +1,7 @@
 """What a page is built from: one version of one dataset, seen as the URL asks."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ import pandas as pd
 from callbacks.address import Address
 from callbacks.outlines import outlines_address
 from components import theme, words
-from components.blocks import Places
+from components.blocks import Control, Places
 from components.charts import Calendar
 from components.situation import most_telling
 from metrics.catalogue import find_table
@@ -39,6 +40,7 @@ class Context:
     default_window: str = "all"
     waits_for_tests: bool = False
     date_keys: tuple[str, ...] = ("date",)
+    one_region: bool = False
     patient: bool = False
     working: bool = False
 
@@ -122,6 +124,9 @@ class Context:
         ids, names = self.areas.ids, self.areas.names
         named = dict(zip(ids, names, strict=True))
         selected = [region for region in self._selection() if region in named]
+        if self.one_region:
+            chosen = selected[::-1] if "region" in self.address.query else selected
+            selected = [*chosen, *ids][:1]
         return Places(
             ids=ids,
             names=named,
@@ -146,10 +151,15 @@ class Context:
             return self.areas.ids[:1]
         return tuple(most_telling(ranking))
 
-    def calendar(self, first: dt.date | None = None, outcome: str | None = None) -> Calendar:
-        """The marks for a chart that runs from `first` to the last date."""
+    def calendar(
+        self, first: dt.date | None = None, outcome: str | None = None, last: dt.date | None = None
+    ) -> Calendar:
+        """The marks for a chart that runs from `first` to `last`, as far as there is data."""
         panel = self.panel
-        first, last = first or panel.date(0), panel.date(-1)
+        first, last = (
+            max(first or dt.date.min, panel.date(0)),
+            min(last or dt.date.max, panel.date(-1)),
+        )
         regions = panel.regions
         shown = {region: self.places.names[region] for region in self.places.selected}
         if self.level == "region" and regions.parents:
@@ -165,6 +175,19 @@ class Context:
             and (event.end or event.date) >= first
         ]
         return Calendar(first, last, self.date, panel.date(panel.last_complete(outcome)), events)
+
+    def choice(
+        self,
+        key: str,
+        label: str,
+        choices: Mapping[str, str],
+        kind: str = "buttons",
+        default: str = "",
+    ) -> Control:
+        """A control for one of the page's own keys, with its value: by default the first choice."""
+        spelt = {value.lower(): value for value in choices}
+        option = Option(key, "choice", label, default or next(iter(choices)), tuple(spelt))
+        return Control(key, label, spelt[self.option(option)], choices, kind)
 
     def option(self, option: Option) -> Any:
         """The value of one of the page's own options."""

@@ -60,7 +60,7 @@ def briefing(page: Page, context: Context, agency: Agency) -> list[Any]:
     number = slide_number(context.address)
     heading = " · ".join(filter(None, [page.title, page.when(context)]))
     parts = [
-        shell.headline(heading, page.findings(context)[:2]),
+        shell.headline(heading, page.findings(context)),
         *([control_bar(page, context)] if context.date_keys[0] == "frame" else []),
         cards_view([*page.lead, *page.sections], context, enlarged),
     ]

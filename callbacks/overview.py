@@ -8,6 +8,7 @@ from dash import html
 from callbacks.context import Context
 from callbacks.measure_maps import measure_map
 from callbacks.page import Page, Section
+from callbacks.signals import attention
 from components import situation, words
 from components.blocks import Card, Control, Markup, Message
 from components.grids import ranking_grid
@@ -18,7 +19,7 @@ from metrics.levels import grouping
 from metrics.measures import MEASURES, Measure
 from metrics.options import Option
 
-_HEIGHT = 440
+_HEIGHT = 400
 _MOST_CONTEXT = 21
 _RECENT = pd.Timedelta(weeks=4)
 _MEASURE = Option("measure", "choice", "", choices=tuple(key for key in MEASURES if key != "gpr"))
@@ -158,7 +159,10 @@ PAGE = Page(
     key="",
     title="Overview",
     headline=lambda context: situation.findings(context.table("ranking")),
-    lead=(Section("figures", "National figures", _figures),),
+    lead=(
+        Section("signals", "What needs attention", attention),
+        Section("figures", "National figures", _figures),
+    ),
     sections=(
         Section("map", "Map", _map, 4),
         Section("series", "Over time", _series, 4),

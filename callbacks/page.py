@@ -44,7 +44,7 @@ class Page:
     the controls. `shared` names the common controls it obeys, `controls` adds its own, and
     `window` is its period until the reader chooses one. A page that `waits_for_tests` opens on
     the last day that has its tests. Its slider sets the first of `date_keys`, and falls back on
-    the others.
+    the others. A page about `one_region` shows only the one chosen last.
     """
 
     key: str
@@ -57,6 +57,11 @@ class Page:
     window: str = "all"
     waits_for_tests: bool = False
     date_keys: tuple[str, ...] = ("date",)
+    one_region: bool = False
+
+    def section(self, key: str) -> Section:
+        """The section with that key."""
+        return next(one for one in self.lead + self.sections if one.key == key)
 
     def context(
         self,
@@ -76,6 +81,7 @@ class Page:
             default_window=self.window,
             waits_for_tests=self.waits_for_tests,
             date_keys=self.date_keys,
+            one_region=self.one_region,
             patient=patient,
         )
 

@@ -1,6 +1,6 @@
 """The pages, in the order of the navigation."""
 
-from callbacks import data, forecast, methods, overview, risk, testing
+from callbacks import data, forecast, methods, overview, profile, risk, testing
 
 PAGES = {
     module.PAGE.key: module.PAGE
@@ -9,6 +9,7 @@ PAGES = {
         testing,
         risk,
         forecast,
+        profile,
         data,
         methods,
     )

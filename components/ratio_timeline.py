@@ -15,15 +15,17 @@ _MOST_CONTEXT_POINTS = 200  # About one to every two pixels.
 
 
 class _Wide:
-    """The `ratios` table, which has the same regions on each date, as arrays of dates × regions."""
+    """A table with a row for each date and region, as arrays of dates × regions."""
 
     def __init__(self, ratios: pd.DataFrame) -> None:
-        self._ratios = ratios
-        self.column = {region: at for at, region in enumerate(ratios["region"].unique().tolist())}
-        self.dates = ratios["date"].iloc[:: len(self.column)].reset_index(drop=True)
+        columns, regions = pd.factorize(ratios["region"])
+        rows, dates = pd.factorize(ratios["date"], sort=True)
+        self._ratios, self._order = ratios, np.lexsort((columns, rows))
+        self.column = {region: at for at, region in enumerate(regions.tolist())}
+        self.dates = pd.Series(dates)
 
     def __getitem__(self, key: str) -> np.ndarray:
-        return self._ratios[key].to_numpy().reshape(-1, len(self.column))
+        return self._ratios[key].to_numpy()[self._order].reshape(len(self.dates), len(self.column))
 
 
 def ratio_timeline(

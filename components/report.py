@@ -62,6 +62,9 @@ def to_html(node: Any) -> str:
     if isinstance(node, dcc.Graph):
         return _tag("div", {"style": props["style"], "data-plot": json.dumps(props["figure"])})
     inside = to_html(props.pop("children", None))
+    if "data-set" in props:
+        # Links and buttons that change the dashboard's URL lead nowhere from a file.
+        return _tag("strong", {}, inside) if isinstance(node, html.A) else ""
     return _tag(type(node).__name__.lower(), props, inside)
 
 

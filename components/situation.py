@@ -70,6 +70,34 @@ def most_telling(ranking: pd.DataFrame, number: int = 3) -> list[str]:
     return list(dict.fromkeys(in_turn + ranking["region"].head(number).tolist()))[:number]
 
 
+def highest(ranking: pd.DataFrame) -> list[str]:
+    """Where each measure is highest, among the regions that are high on either."""
+    high = ranking[ranking["verdict"].isin(list(_FINDINGS))]
+    sentences = []
+    for key, measure in (("wcsir", "Allowing for testing"), ("csir", "On cases alone")):
+        if (high[f"{key}_low"] > 1).any():
+            top = high.loc[high[f"{key}_low"].idxmax()]
+            sentences.append(
+                f"{measure}, {top['name']} stands out most, at {top[key]:.1f} times the national level."
+            )
+    return sentences or findings(ranking)
+
+
+def national_findings(summary: pd.DataFrame, step: int) -> list[str]:
+    """The last week's cases against the week before."""
+    cases = summary["cases"].to_numpy(dtype=float)
+    now, before = cases[-1], cases[-1 - 7 // step] if len(cases) > 7 // step else np.nan
+    if np.isnan(now):
+        return ["The last 7 days cannot be added up for this date."]
+    change = round(100 * (now / before - 1)) if before > 0 else None
+    against = (
+        f", {abs(change):,}% {'more' if change > 0 else 'fewer'} than the week before"
+        if change
+        else ""
+    )
+    return [f"{words.count(now)} cases were reported in the last 7 days{against}."]
+
+
 def key_figures(summary: pd.DataFrame, step: int, regions: int) -> KeyFigures:
     """The national figures, each against the week before."""
     back = 7 // step

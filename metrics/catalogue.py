@@ -9,7 +9,18 @@ import pandas as pd
 from .errors import UnknownTableError
 from .panel import Panel
 from .table import Query, Table
-from .tables import counts, forecast, moran, problems, ratios, reporting, risk, testing, trends
+from .tables import (
+    counts,
+    forecast,
+    moran,
+    problems,
+    ratios,
+    reporting,
+    risk,
+    signals,
+    testing,
+    trends,
+)
 
 TABLES: Mapping[str, Table] = {
     table.name: table
@@ -21,6 +32,7 @@ TABLES: Mapping[str, Table] = {
         trends,
         risk,
         forecast,
+        signals,
         reporting,
         problems,
     )

@@ -76,6 +76,15 @@ def inside(panel: Panel, level: str, parent: str = "") -> tuple[Integers | slice
     return columns, Grouping(ids, names, None)
 
 
+def neighbours_of(panel: Panel, level: str, region: str) -> list[str]:
+    """The ids of the areas that touch one."""
+    rolled = at_level(panel, level)
+    if rolled.geography is None:
+        return []
+    pairs, column = rolled.geography.neighbours, rolled.regions.index[region]
+    return [rolled.regions.ids[other] for other in pairs[:, ::-1][pairs == column]]
+
+
 def at_level(panel: Panel, level: str) -> Panel:
     """The panel with one column per area of a level. The nation includes unassigned counts."""
     if level == "region":

@@ -31,6 +31,16 @@ class Settings:
     )
     si_mean: float = _setting(4.7, "The mean serial interval in days, for Rt.", 1.01, 100)
     si_sd: float = _setting(2.9, "The serial interval's standard deviation in days.", 0.01, 100)
+    signal_days: int = _setting(14, "The days over which signals judge the ratios.", 7, 365)
+    signal_ratio: float = _setting(
+        1.5, "The least WCSIR, or relative risk of a cluster, that raises a signal.", 1, 100
+    )
+    signal_doubling_days: float = _setting(
+        14.0, "Cases are rising fast when they double in this many days or fewer.", 1, 365
+    )
+    signal_test_fall: float = _setting(
+        0.4, "Testing is falling away when a week has lost this share of its usual tests.", 0, 1
+    )
     keep_versions: int = _setting(30, "How many published versions are kept.", 1)
     overdue_days: int = _setting(
         3, "A report is overdue when it is more than this many days late. 0 never says so.", 0, 999

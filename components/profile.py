@@ -1,0 +1,54 @@
+"""One region beside its neighbours and the nation."""
+
+import math
+
+import pandas as pd
+
+from components import words
+from components.blocks import Column, Grid, Places
+from components.grids import interval_column, number_column, region_grid
+from metrics.verdicts import Verdict
+
+
+def profile_finding(name: str, verdict: str) -> str:
+    """A region's verdict as a sentence."""
+    said = {
+        Verdict.BOTH: "is high on both measures",
+        Verdict.HEAVY: "is high on cases, but not once its heavy testing is allowed for",
+        Verdict.NOT_RAISED: "is not clearly above the national level",
+        Verdict.TOO_FEW: "has too few cases to tell",
+        Verdict.MISSING: "has reports missing, so it cannot be judged",
+        Verdict.PROVISIONAL: "has no verdict yet, as this day's reports are still coming in",
+    }
+    return words.opening(f"{name} {said.get(Verdict(verdict), f'is {verdict}')}.")
+
+
+def measures_grid(ratios: pd.DataFrame, ranking: pd.DataFrame, places: Places) -> Grid:
+    """The ratios. Columns that the dataset cannot give are left out."""
+    verdicts = ratios["region"].map(ranking.set_index("region")["verdict"]).fillna("")
+    columns = [
+        interval_column(header, ratios, key, spell)
+        for header, key, spell in (
+            ("Risk on cases (CSIR)", "csir", words.ratio),
+            ("Allowing for testing (WCSIR)", "wcsir", words.ratio),
+            ("Testing level (CSTR)", "cstr", words.ratio),
+            ("Positivity (LPR)", "lpr", words.percent),
+        )
+        if ratios[key].notna().any()
+    ]
+    badges = Column("Verdict", [words.opening(v) for v in verdicts], kind="badge", width=235)
+    day = number_column("On the day (SIR)", ratios["sir"], words.ratio, width=90)
+    return region_grid(
+        ratios, places, badges, number_column("Cases", ratios["observed"]), *columns, day
+    )
+
+
+def daily_change(growth: float) -> str:
+    """Growth on the log scale as a change a day."""
+    return words.signed(100 * math.expm1(growth), decimals=1)
+
+
+def forecast_column(forecast: pd.DataFrame) -> Column:
+    """Next week's cases with their 90% range."""
+    ranged = forecast.assign(median_low=forecast["q05"], median_high=forecast["q95"])
+    return interval_column("Cases (90% range)", ranged, "median", words.count)

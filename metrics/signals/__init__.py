@@ -1,0 +1,1 @@
+"""What needs attention: a few strict rules over the other methods' results."""

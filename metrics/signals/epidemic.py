@@ -1,0 +1,122 @@
+"""Signals about the epidemic: where it is high, rising or clustered."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ..levels import at_level
+from ..ratios import Ratio, Ratios
+from ..risk.clusters import find_clusters
+from ..series import Floats, divide
+from ..trends.estimate import Request, recent_trend
+from ..verdicts import Verdict
+from .signal import Day, Kind, Signal
+
+_NAMED_MEMBERS = 3
+
+
+def _dispersion(day: Day) -> Floats:
+    """How many times Poisson's each area's variance is, from its counts about its own share.
+
+    It is at least 1 and at least the median area's. A backlog makes it large, and so does not
+    pass for high risk.
+    """
+    rows = np.arange(max(day.row + 1 - day.days // day.panel.step, 0), day.row + 1)
+    counts = np.maximum(day.rolled.series["cases"].count[rows], 0)
+    national = np.nansum(counts, axis=1, keepdims=True) * np.isfinite(counts)
+    due = national * divide(np.nansum(counts, axis=0), national.sum(axis=0))
+    own = divide(np.nansum(divide((counts - due) ** 2, due), axis=0), (due > 0).sum(axis=0) - 1)
+    return np.fmax(own, np.nanmedian(own) if np.isfinite(own).any() else 1).clip(min=1)
+
+
+def _margin(ratio: Ratio, above: float, dispersion: Floats) -> Floats:
+    """Standard errors by which a ratio exceeds a value, on the square-root scale."""
+    observed, expected = (np.maximum(part[0], 0) for part in (ratio.observed, ratio.expected))
+    return 2 * (np.sqrt(observed) - np.sqrt(above * expected)) / np.sqrt(dispersion)
+
+
+def high(day: Day) -> Iterator[Signal]:
+    """Areas whose ratios reach `signal_ratio`, and are surely above `high_ratio`."""
+    day.panel.require("cases", "tests", "population")
+    settings, ratios = day.panel.settings, day.ratios
+    dispersion, threshold = _dispersion(day), day.threshold(np.inf)
+    margins = {k: _margin(ratios[k], settings.high_ratio, dispersion) for k in ("csir", "wcsir")}
+    csir, cstr, wcsir = (ratios[key].value[0] for key in ("csir", "cstr", "wcsir"))
+    strong = (wcsir >= settings.signal_ratio) & (margins["wcsir"] > threshold)
+    hidden = strong & (day.verdicts == Verdict.HIDDEN) & (cstr * settings.high_ratio <= 1)
+    for area in np.flatnonzero(hidden | (strong & (day.verdicts == Verdict.BOTH))):
+        cases = f"{ratios['wcsir'].observed[0, area]:,.0f} cases in {day.days} days"
+        if hidden[area]:
+            reason = (
+                f"Positivity is {wcsir[area]:.1f} times the national figure and testing "
+                f"{cstr[area]:.0%} of it, while cases per head are {csir[area]:.1f} times ({cases})."
+            )
+        else:
+            reason = (
+                f"Cases per head are {csir[area]:.1f} times the national figure, and positivity "
+                f"{wcsir[area]:.1f} times ({cases})."
+            )
+        yield day.signal(
+            Kind.HIDDEN if hidden[area] else Kind.BOTH, area, reason, margins["wcsir"][area]
+        )
+
+
+def _rising(day: Day, trend: pd.DataFrame, above: float, beside: str) -> Iterator[Signal]:
+    freedom = max(Request(day.rolled, day.row).length - 2, 1)
+    low, top = trend["growth_low"].to_numpy(), trend["growth_high"].to_numpy()
+    margin = divide((low + top) / 2 - above, (top - low) / 2 / stdtrit(freedom, 0.975))
+    fast = trend["doubling_days"].to_numpy() <= day.panel.settings.signal_doubling_days
+    for area in np.flatnonzero(fast & (margin > day.threshold(freedom))):
+        rate, least, most = np.expm1([trend["growth"].iloc[area], low[area], top[area]])
+        reason = (
+            f"Cases are doubling every {trend['doubling_days'].iloc[area]:.0f} days, up "
+            f"{rate:.0%} a day ({least:.0%} to {most:.0%}){beside}."
+        )
+        yield day.signal(Kind.RISING, area, reason, margin[area])
+
+
+def rising(day: Day) -> Iterator[Signal]:
+    """The nation if it is doubling fast, and areas that are and surely outpace it.
+
+    So a national wave is one signal, and not one for every area.
+    """
+    day.panel.require("cases")
+    national = recent_trend(at_level(day.panel, "national"), day.row)
+    for signal in _rising(replace(day, level="national"), national, 0, ""):
+        yield replace(signal, strength=np.inf)
+    if len(day.rolled.regions) > 1:
+        growth = float(np.nan_to_num(national["growth"].iloc[0]))
+        beside = f", against {np.expm1(growth):+.0%} nationally".replace("-", "−")
+        yield from _rising(day, recent_trend(day.rolled, day.row), max(growth, 0), beside)
+
+
+def clustered(day: Day) -> Iterator[Signal]:
+    """Clear clusters whose relative risk reaches `signal_ratio`, under their worst member.
+
+    One is left out if heavy testing explains that member's excess.
+    """
+    day.panel.require("cases", "population")
+    regions = day.rolled.regions
+    for cluster in find_clusters(day.panel, day.row, level=day.level).found:
+        excess = np.nan_to_num(cluster.observed - cluster.expected, nan=-np.inf)
+        members = cluster.members[np.argsort(-excess, kind="stable")]
+        days = (day.row + 1 - cluster.start) * day.panel.step
+        per_test = Ratios(day.panel, np.array([day.row]), window=days, level=day.level)["wcsir"]
+        explained = per_test.value[0, members[0]] < day.panel.settings.high_ratio
+        weak = cluster.relative_risk < day.panel.settings.signal_ratio
+        if not cluster.clear or weak or explained or cluster.doubted[excess.argmax()]:
+            continue
+        others = [regions.labels[member] for member in members[1:]]
+        named = (
+            " and ".join(others) if len(others) < _NAMED_MEMBERS else f"{len(others)} areas nearby"
+        )
+        reason = (
+            f"{f'With {named}, it' if others else 'It'} had {np.nansum(cluster.observed):,.0f} "
+            f"cases in {'a day' if days == 1 else f'{days} days'}, where "
+            f"{np.nansum(cluster.expected):,.0f} were expected."
+        )
+        signal = day.signal(Kind.CLUSTER, members[0], reason, cluster.score)
+        yield replace(signal, members=tuple(regions.ids[member] for member in members))

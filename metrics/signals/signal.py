@@ -1,0 +1,86 @@
+"""A signal, and what the rules that raise one share."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from ..levels import at_level
+from ..panel import Panel
+from ..ratios import Ratios
+from ..verdicts import verdicts
+
+# The chance that one rule flags any area on a day when nothing is happening.
+_FALSE_ALARM = 0.05
+
+
+class Kind(StrEnum):
+    """The signals, in the order in which the strongest of each is listed."""
+
+    HIDDEN = "possibly hidden by low testing"
+    BOTH = "high on both measures"
+    RISING = "rising fast"
+    CLUSTER = "in a cluster"
+    TESTING = "testing falling away"
+    OVERDUE = "data overdue"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """`strength` ranks signals of one kind. `members` are the ids that it covers."""
+
+    kind: Kind
+    region: str
+    name: str
+    reason: str
+    strength: float
+    members: tuple[str, ...] = ()
+
+    @property
+    def covers(self) -> set[tuple[Kind, str]]:
+        """What it says of which areas. It continues if it shares any with yesterday's."""
+        return {(self.kind, region) for region in (self.region, *self.members)}
+
+
+@dataclass(frozen=True)
+class Day:
+    """One row of a panel at one level, as the rules see it."""
+
+    panel: Panel
+    row: int
+    level: str
+
+    @property
+    def rolled(self) -> Panel:
+        """The panel with a column per area."""
+        return at_level(self.panel, self.level)
+
+    @property
+    def days(self) -> int:
+        """The days over which ratios are judged, in whole rows."""
+        return (self.panel.length(self.panel.settings.signal_days) or 1) * self.panel.step
+
+    @cached_property
+    def ratios(self) -> Ratios:
+        """The measures over those days."""
+        return Ratios(self.panel, np.array([self.row]), window=self.days, level=self.level)
+
+    @cached_property
+    def verdicts(self) -> NDArray[np.str_]:
+        """Each area's verdict over those days."""
+        return verdicts(self.ratios)[0]
+
+    def threshold(self, freedom: float) -> float:
+        """The standard errors that an area must stand out by, given that all are being tested."""
+        return float(stdtrit(freedom, 1 - _FALSE_ALARM / len(self.rolled.regions)))
+
+    def signal(self, kind: Kind, area: int, reason: str, strength: float) -> Signal:
+        """A signal for one column."""
+        regions = self.rolled.regions
+        name = regions.labels[area]
+        return Signal(
+            kind=kind, region=regions.ids[area], name=name, reason=reason, strength=strength
+        )

@@ -1,0 +1,66 @@
+"""Signals about the watch itself: where testing or reporting is failing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..series import SUSPECT, Floats, Status, divide
+from .signal import Day, Kind, Signal
+
+_EARLIER_WEEKS = 3
+_USUAL_DAYS = 28
+
+
+def _weeks(day: Day, outcome: str) -> tuple[Floats, Floats]:
+    """The last week's count and the median of the three before; NaN if a day is missing."""
+    length = 7 // day.panel.step
+    rows = slice(day.row + 1 - (_EARLIER_WEEKS + 1) * length, day.row + 1)
+    series = day.rolled.series[outcome]
+    counts = np.where(series.flags[rows] & SUSPECT.value, np.nan, series.count[rows])
+    weeks = counts.reshape(_EARLIER_WEEKS + 1, length, -1).sum(axis=1)
+    return weeks[-1], np.ma.median(np.ma.masked_invalid(weeks[:-1]), axis=0).filled(np.nan)
+
+
+def _falling(day: Day, national: float) -> Iterator[Signal]:
+    (tests, usual), (cases, usual_cases) = _weeks(day, "tests"), _weeks(day, "cases")
+    now, before, due = divide(cases, tests), divide(usual_cases, usual), usual * min(national, 1)
+    left = divide(tests, due)
+    margin = np.sqrt(2) * (np.sqrt(np.maximum(due, 0)) - np.sqrt(np.maximum(tests, 0)))
+    # Where cases fell further than tests, less testing is what a receding epidemic brings.
+    fallen = (left <= 1 - day.panel.settings.signal_test_fall) & ~(now < before)
+    for area in np.flatnonzero(fallen & (margin > day.threshold(np.inf))):
+        reason = (
+            f"Tests fell {1 - tests[area] / usual[area]:.0%}, to {tests[area]:,.0f} in 7 days "
+            f"from a usual {usual[area]:,.0f}"
+        )
+        positivity = f", and positivity went from {before[area]:.1%} to {now[area]:.1%}"
+        reason += positivity if np.isfinite(now[area] + before[area]) else ""
+        yield day.signal(Kind.TESTING, area, f"{reason}.", margin[area])
+
+
+def testing_falling(day: Day) -> Iterator[Signal]:
+    """The nation if its tests fell by `signal_test_fall`, and areas that fell that much more."""
+    day.panel.require("cases", "tests")
+    if (day.row + 1) * day.panel.step < 7 * (_EARLIER_WEEKS + 1):
+        return
+    nation = replace(day, level="national")
+    yield from (replace(signal, strength=np.inf) for signal in _falling(nation, 1))
+    changes = divide(*_weeks(day, "tests"))
+    if len(changes) > 1 and np.isfinite(changes).any():
+        yield from _falling(day, float(np.nanmedian(changes)))
+
+
+def overdue(day: Day) -> Iterator[Signal]:
+    """Areas more than `overdue_days` later with their cases than their own rhythm allows."""
+    day.panel.require("cases")
+    patience, step = day.panel.settings.overdue_days, day.panel.step
+    reported = day.rolled.series["cases"].status[: day.row + 1] == Status.REPORTED
+    for area in np.flatnonzero(~reported[-1] & reported.any(axis=0)) if patience else ():
+        rows = np.flatnonzero(reported[:, area])
+        gaps = np.diff(rows[rows >= rows[-1] - _USUAL_DAYS // step])
+        silent = int(day.row - rows[-1]) * step
+        if silent - (np.median(gaps) if gaps.size else 1) * step > patience:
+            last = day.panel.date(int(rows[-1]))
+            reason = f"It has sent no case report since {last}, which is {silent} days."
+            yield day.signal(Kind.OVERDUE, area, reason, silent)
