@@ -14,7 +14,7 @@ from .results import Fit, NoModel, curve_band, term_rows, with_limits
 _HALVINGS = 4
 _LEAST_REPORTS = 3
 _MOST_CORRELATION = 0.7
-_LEAST_PEERS = 5
+LEAST_PEERS = 5
 # In standard errors. It is below 1.96, so an estimate always stays inside its own interval.
 _LONGEST_PULL = 1.5
 _SPREADS = np.geomspace(1e-3, 3, 60)
@@ -128,7 +128,7 @@ def _pull(growth: Floats, error: Floats) -> Floats:
     True growths are taken as normal about the median, with the spread of greatest likelihood. The
     limit keeps one region's outbreak from being averaged away when the others are all alike.
     """
-    if len(growth) < _LEAST_PEERS:
+    if len(growth) < LEAST_PEERS:
         return np.zeros_like(growth)
     gap, variances = np.median(growth) - growth, np.add.outer(_SPREADS**2, error**2)
     likeliest = (np.log(variances) + gap**2 / variances).sum(axis=1).argmin()

@@ -42,7 +42,7 @@ class Basis:
         """The four splines that are not zero at each x, and their values or derivatives."""
         first, within = np.divmod((x - self._left) / self.spacing, 1)
         pieces = np.polynomial.polynomial.polyder(_CUBIC, derivative, 1 / self.spacing)
-        values = within[:, None] ** np.arange(len(pieces)) @ pieces
+        values: Floats = np.vander(within, len(pieces), increasing=True) @ pieces
         return first.astype(np.int64)[:, None] + np.arange(4), values
 
     def evaluate(self, coefficients: Floats, x: Floats, derivative: int = 0) -> Floats:

@@ -143,7 +143,7 @@ AWKWARD = {
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_awkward_series_gets_a_message_and_stops_no_other(method):
-    counts = np.column_stack([noisy(1), *(case[0] for case in AWKWARD.values())])
+    counts = np.column_stack([EXACT[:, 2] + DAYS[:, 0], *(case[0] for case in AWKWARD.values())])
     trend = compute_table(
         make_panel(cases=counts, population=[1e6] * 6), "trend", method=method, date="2021-03-01"
     )
