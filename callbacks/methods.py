@@ -6,10 +6,10 @@ from functools import partial
 from callbacks.context import Context
 from callbacks.page import Page, Section
 from components.blocks import Card
-from components.methods import ratios
+from components.methods import ratios, trends
 from components.methods.topic import Topic
 
-_TOPICS = (*ratios.TOPICS,)
+_TOPICS = (*ratios.TOPICS, *trends.TOPICS)
 
 
 def _explain(topic: Topic, context: Context) -> Card:

@@ -1,0 +1,73 @@
+"""The card of Rt over time."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from callbacks.context import Context
+from callbacks.trends.choices import (
+    notes_of,
+    trend_subject,
+)
+from components import theme, words
+from components.blocks import Card, Control
+from components.grids import intervals
+from components.trends import plots
+from metrics.errors import UnavailableError
+from metrics.options import Option
+from metrics.regions import NATIONAL
+from metrics.series import STOCKS
+from metrics.trends import reproduction
+
+_RT_PERIOD = Option("trend-rt-period", "choice", "", "90", ("90", "all"))
+
+
+def _series(context: Context, outcome: str) -> pd.DataFrame:
+    """The nation's Rt and the selection's, with the notes of both."""
+    options: dict[str, Any] = {"outcome": outcome, "window": None}
+    frames = [context.table("rt", level="national", **options)]
+    if context.places.selected and len(context.places.ids) > 1:
+        frames.append(context.table("rt", region=list(context.places.selected), **options))
+    rt = pd.concat(frames, ignore_index=True)
+    rt.attrs["notes"] = list(dict.fromkeys(note for frame in frames for note in notes_of(frame)))
+    return rt
+
+
+def rt_card(context: Context) -> Card:
+    """Rt of the nation and the selection."""
+    outcome, places = trend_subject(context).outcome, context.places
+    # Beds and tests do not count infections.
+    outcome = "cases" if outcome in (*STOCKS, "tests") else outcome
+    rt = _series(context, outcome)
+    period, date = context.option(_RT_PERIOD), pd.Timestamp(context.date)
+    if period != "all":
+        rt = rt[rt["date"].between(date - pd.Timedelta(days=int(period)), date)]
+    if rt["rt"].isna().all():
+        raise UnavailableError(
+            f"Rt needs 8 days of reports, and {reproduction.LEAST_CASES} {outcome} in a week."
+        )
+    places = replace(
+        places,
+        names={NATIONAL: "All regions", **places.names},
+        selected={NATIONAL: theme.INK, **places.selected},
+    )
+    calendar = context.calendar(rt["date"].min().date(), outcome)
+    calendar = replace(calendar, last=rt["date"].max().date())
+    today = rt[rt["date"] == date].dropna(subset="rt")
+    figures = zip(today["region"], intervals(today, "rt", words.ratio), strict=True)
+    said = "; ".join(f"{places.names[region]} {figure}" for region, figure in figures)
+    summary = f"Rt on {words.day(context.date)}: {said or 'withheld'}."
+    marks = (
+        f"Gaps: under {reproduction.LEAST_CASES} {outcome} in 7 days. Dotted: a count is in doubt "
+        "or provisional. The 95% bands allow for chance only."
+    )
+    periods = {"90": "90 days", "all": "All dates"}
+    return Card(
+        reading=f"From {outcome} over 7 days. Above 1, the epidemic is growing.",
+        body=plots.rt_plot(rt, places, calendar, 340),
+        controls=[Control(_RT_PERIOD.name, "Show", period, periods, "buttons")],
+        summary=summary,
+        notes=[summary, " ".join([marks, *notes_of(rt)]), *calendar.key],
+        data=rt,
+    )
