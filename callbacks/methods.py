@@ -6,10 +6,10 @@ from functools import partial
 from callbacks.context import Context
 from callbacks.page import Page, Section
 from components.blocks import Card
-from components.methods import forecast, ratios, risk
+from components.methods import forecast, ratios, risk, signals, trends
 from components.methods.topic import Topic
 
-_TOPICS = (*ratios.TOPICS, *risk.TOPICS, *forecast.TOPICS)
+_TOPICS = (*ratios.TOPICS, *trends.TOPICS, *risk.TOPICS, *forecast.TOPICS, *signals.TOPICS)
 
 
 def _explain(topic: Topic, context: Context) -> Card:

@@ -1,12 +1,13 @@
 """The pages, in the order of the navigation."""
 
-from callbacks import data, forecast, methods, overview, profile, risk, testing
+from callbacks import data, forecast, methods, overview, profile, risk, testing, trends
 
 PAGES = {
     module.PAGE.key: module.PAGE
     for module in (
         overview,
         testing,
+        trends,
         risk,
         forecast,
         profile,
