@@ -37,6 +37,8 @@
     return parent.appendChild(element);
   }
 
+  const isDark = (colour) => parseInt(colour.slice(3, 5), 16) < 150;
+
   const stroke = (colour, width) => ({
     stroke: colour,
     "stroke-width": width,
@@ -118,7 +120,7 @@
         pattern.setAttribute("patternTransform", this.turn(use));
         svg(pattern, "rect", { width: 5, height: 5, fill: colour });
         if (none) svg(pattern, "circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#7d8995" });
-        else svg(pattern, "rect", { width: 1.1, height: 5, fill: "#55616e", opacity: 0.55 });
+        else svg(pattern, "rect", { width: 1.4, height: 5, fill: isDark(colour) ? "#ffffffcc" : "#55616e88" });
       }
       return `url(#${id})`;
     }
@@ -183,7 +185,7 @@
       const small = paths.length > 60 || this.spec.radii;
       const taken = [];
       for (const [index, colour] of this.spec.selected) {
-        if (!middles[index]) continue;
+        if (!middles[index] || this.spec.unlabelled) continue;
         const label = svg(this.marks, "text", {
           "font-size": 11.5 * unit,
           "font-weight": 650,
@@ -224,7 +226,8 @@
         const [cx, cy] = middles[index];
         const r = Math.max(radii[index] * largest, 1.5 * unit);
         const fill = this.fill(codes[index]);
-        svg(this.marks, "circle", { cx, cy, r, fill, ...stroke("#3c4854", 0.6) });
+        const own = { "data-region": this.shapes.ids[index], "data-index": index, "pointer-events": "all" };
+        svg(this.marks, "circle", { cx, cy, r, fill, ...own, ...stroke("#3c4854", 0.6) });
       }
     }
 

@@ -14,21 +14,25 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.harness import Row
 from benchmarks.servers import APP, DAYS, free_port, running, serving, simulated
+from store import Dataset
 
 # Seconds from an action to the frame after the first, or the last, change that it causes.
 _STOPWATCH = """async ([action, watched, toLast]) => {
   const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   let painted = null;
   const observer = new MutationObserver(() => {
-    if (toLast || !painted) frame().then(() => (painted = toLast ? performance.now() : painted ?? performance.now()));
+    frame().then(() => (painted = toLast || !painted ? performance.now() : painted));
   });
   for (const part of document.querySelectorAll(watched)) {
-    observer.observe(part, { subtree: true, childList: true, attributeFilter: ["fill", "style", "d"] });
+    const attributeFilter = ["fill", "style", "d"];
+    observer.observe(part, { subtree: true, childList: true, attributeFilter });
   }
   const started = performance.now();
   action();
   const busy = () => document.querySelector("[data-dash-is-loading=true]");
-  while (!painted || busy() || performance.now() - painted < 1500) await new Promise((done) => setTimeout(done, 100));
+  while (!painted || busy() || performance.now() - painted < 1500) {
+    await new Promise((done) => setTimeout(done, 100));
+  }
   observer.disconnect();
   return (painted - started) / 1000;
 }"""
@@ -71,10 +75,9 @@ def _visit(page: Page, address: str, drawn: str) -> None:
 
 def _ours(browser: Browser, folder: Path) -> tuple[list[float], list[float], int, int]:
     with serving(folder) as address:
-        queue = folder / ".epiratio"
         subprocess.run([*APP, "refresh", str(folder)], check=True, capture_output=True)
         page, sent = _open(browser, f"{address}?window=7", "#map .areas [fill]")
-        while page.evaluate("epiratio.state().working") or any(queue.glob("fits/*.job")):
+        while page.evaluate("epiratio.state().working") or Dataset(folder).fits.waiting():
             page.wait_for_timeout(1000)
         page.close()
         page, sent = _open(browser, f"{address}?window=7", "#map .areas [fill]")

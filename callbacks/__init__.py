@@ -16,9 +16,7 @@ from store import Dataset
 def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str) -> Dash:
     """Mount the dashboard on a server, under a prefix that starts and ends with a slash."""
     site = Site(datasets, prefix, Agency(**server.config.get("AGENCY", {})))
-    server.register_blueprint(
-        dashboard_routes(datasets, site.agency), url_prefix=prefix.rstrip("/")
-    )
+    server.register_blueprint(dashboard_routes(site), url_prefix=prefix.rstrip("/"))
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]

@@ -20,7 +20,7 @@ def _slide(page: Page, title: str, widths: dict[str, int], **changes: Any) -> Pa
     """A page cut down to some of its sections, each with a new width."""
     sections = tuple(replace(page.section(key), width=width) for key, width in widths.items())
     key = title.split()[-1].lower()
-    return replace(page, **{"key": key, "title": title, "lead": (), "sections": sections} | changes)
+    return replace(replace(page, key=key, title=title, lead=(), sections=sections), **changes)
 
 
 def _situation(context: Context) -> list[str]:
@@ -32,11 +32,9 @@ def _where(context: Context) -> list[str]:
 
 
 def _caveats(context: Context) -> Card:
-    status = context.dataset.status()
-    current = status.version == context.version.id
     alerts = notices.date_notices(context)
-    if current:
-        alerts = notices.current_notices(context, status) + alerts
+    if context.is_current:
+        alerts = notices.current_notices(context, context.dataset.status()) + alerts
     facts = [f"{notices.freshness(context)}.", *(alert.text for alert in alerts)]
     return Card(
         body=caveats.points(

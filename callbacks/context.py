@@ -2,10 +2,9 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlencode
 
 import pandas as pd
 
@@ -31,6 +30,7 @@ class Context:
     """The reader's date, window, level and selection, and the tables that follow from them.
 
     A `patient` context waits for slow tables. Any other notes in `working` that one is under way.
+    `asked` names the tables asked for so far.
     """
 
     dataset: Dataset
@@ -43,6 +43,7 @@ class Context:
     one_region: bool = False
     patient: bool = False
     working: bool = False
+    asked: list[str] = field(default_factory=list)
 
     @property
     def panel(self) -> Panel:
@@ -53,6 +54,11 @@ class Context:
     def pinned(self) -> bool:
         """Whether the reader asked for this version, so that later drops do not change it."""
         return self.address.text("version") == self.version.id
+
+    @property
+    def is_current(self) -> bool:
+        """Whether this is the version in use."""
+        return self.dataset.status().version == self.version.id
 
     @property
     def latest(self) -> int:
@@ -197,8 +203,7 @@ class Context:
         """A table at the reader's level and window, and at their date unless it gives every date.
 
         Any of these can be overridden, and None gives the table's default. A slow table raises
-        `Pending` until it is ready, unless it is known to be quick and `wait` is set. The options
-        used stay with the frame, so that a card can link to its download.
+        `Pending` until it is ready, unless it is known to be quick and `wait` is set.
         """
         table = find_table(name)
         shared: dict[str, Any] = {"level": self.level, "window": self.window or "all"}
@@ -209,11 +214,9 @@ class Context:
         taken = {option.name for option in table.options}
         options = {key: value for key, value in shared.items() if key in taken} | options
         options = {key: value for key, value in options.items() if value is not None}
+        self.asked.append(name)
         try:
-            frame = self.version.table(name, wait=wait or self.patient, **options).copy(deep=False)
+            return self.version.table(name, wait=wait or self.patient, **options)
         except (Pending, Busy):
             self.working = True
             raise
-        # Kept as text, because pandas deep-copies `attrs` at every step.
-        frame.attrs = {**frame.attrs, "table": name, "options": urlencode(options, doseq=True)}
-        return frame

@@ -13,17 +13,22 @@ from components.timelines import count_timeline
 from metrics.catalogue import compute_table
 from metrics.options import OUTCOME
 
+_FILE_COLUMNS = {
+    "name": "The file, within the dataset folder",
+    "state": "read, superseded, ignored, unreadable or kept",
+    "rows": "The rows read",
+    "first_date": "Its first date",
+    "last_date": "Its last date",
+    "outcomes": "What it counts",
+    "detail": "How it was read",
+}
+
 
 def _problems(context: Context) -> pd.DataFrame:
     """A past version has its own problems; the current one also has those of later attempts."""
-    frame = context.table("problems")
-    if context.pinned:
-        return frame
-    latest = compute_table(
-        replace(context.panel, problems=context.dataset.status().problems), "problems"
-    )
-    latest.attrs = frame.attrs
-    return latest
+    published = context.table("problems")
+    latest = replace(context.panel, problems=context.dataset.status().problems)
+    return compute_table(latest, "problems") if context.is_current else published
 
 
 def _headline(context: Context) -> list[str]:
@@ -109,11 +114,13 @@ def _reporting(context: Context) -> Card:
 
 
 def _files(context: Context) -> Card:
-    latest = () if context.pinned else context.dataset.status().files
+    latest = context.dataset.status().files if context.is_current else ()
     files = pd.DataFrame([asdict(file) for file in latest or context.version.info.files])
     return Card(
         reading="Kept means that a file can no longer be read, and its last good content stands.",
         body=provenance.files_grid(files),
+        data=files.assign(outcomes=files["outcomes"].str.join(", "))[list(_FILE_COLUMNS)],
+        meanings=_FILE_COLUMNS,
     )
 
 

@@ -15,3 +15,6 @@ PAGES = {
         methods,
     )
 }
+SECTIONS = {
+    section.key: (page, section) for page in PAGES.values() for section in page.lead + page.sections
+}

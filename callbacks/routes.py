@@ -1,6 +1,5 @@
 """The routes that only the dashboard's own scripts call. They are not part of the API."""
 
-from collections.abc import Mapping
 from itertools import chain
 
 import numpy as np
@@ -9,23 +8,25 @@ from werkzeug.utils import secure_filename
 
 from callbacks.address import Address
 from callbacks.briefing import BRIEFING
+from callbacks.downloads import SUFFIXES, card_file
 from callbacks.measure_maps import FRAME_ROWS, map_codes
 from callbacks.outlines import outlines_text
+from callbacks.pages import SECTIONS
 from callbacks.report import build_report
-from components.shell import Agency
+from callbacks.site import Site
+from components.formats import MEDIA_TYPES
 from metrics.errors import EpiRatioError
 from metrics.measures import MEASURES
 from metrics.options import LEVEL, WINDOW, Option
-from store import Dataset
 
 _FOR_GOOD = {"Cache-Control": "private, max-age=31536000, immutable"}
 _MEASURE = Option("measure", "choice", "", choices=tuple(MEASURES))
 _BLOCK = Option("block", "integer", "", high=1000)
 
 
-def dashboard_routes(datasets: Mapping[str, Dataset], agency: Agency) -> Blueprint:
-    """The report, and outlines and map frames, which never change at one address."""
-    routes = Blueprint("dashboard", __name__)
+def dashboard_routes(site: Site) -> Blueprint:
+    """The report, the cards' files, and outlines and map frames."""
+    routes, datasets = Blueprint("dashboard", __name__), site.datasets
 
     @routes.errorhandler(EpiRatioError)
     def refuse(error: EpiRatioError) -> Response:
@@ -55,13 +56,29 @@ def dashboard_routes(datasets: Mapping[str, Dataset], agency: Agency) -> Bluepri
     def report(name: str) -> Response:
         dataset = datasets.get(name) or abort(404)
         address = Address(BRIEFING, request.query_string.decode(errors="replace"))
-        text, whole = build_report(dataset, address, agency, patient=False)
+        text, whole = build_report(dataset, address, site.agency, patient=False)
         if not whole:
             wait = "The report's models are still being fitted."
             return Response(wait, 202, {"Retry-After": "1"}, mimetype="text/plain")
-        response = Response(text, mimetype="text/html")
-        filename = secure_filename(f"{name}_briefing.html")
-        response.headers.set("Content-Disposition", "attachment", filename=filename)
-        return response
+        return _file(text.encode(), "text/html", f"{name}_briefing.html")
+
+    @routes.get("/_download/<name>")
+    def download(name: str) -> Response:
+        key, _, suffix = name.partition(".")
+        page, section = SECTIONS[key] if key in SECTIONS and suffix in SUFFIXES else abort(404)
+        address = Address(page.key, request.query_string.decode(errors="replace"))
+        dataset = site.dataset(address)
+        context = page.context(
+            dataset, dataset.require(address.text("version")), address, site.prefix
+        )
+        content = card_file(page, section, context, suffix)
+        kind = MEDIA_TYPES[suffix.split(".")[-1]]
+        return _file(content, kind, f"{dataset.id}_{key}_{context.version.id}.{suffix}")
 
     return routes
+
+
+def _file(content: bytes, kind: str, name: str) -> Response:
+    response = Response(content, mimetype=kind)
+    response.headers.set("Content-Disposition", "attachment", filename=secure_filename(name))
+    return response

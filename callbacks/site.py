@@ -14,7 +14,7 @@ from callbacks.address import Address
 from callbacks.briefing import BRIEFING, SLIDES, slide_number
 from callbacks.context import Context
 from callbacks.page import Page, Section
-from callbacks.pages import PAGES
+from callbacks.pages import PAGES, SECTIONS
 from components import shell
 from components.blocks import Control
 from components.shell import Agency, Link
@@ -22,11 +22,6 @@ from components.widgets import data
 from metrics.errors import OptionError
 from store import Dataset, DatasetStatus
 
-_SECTIONS = {
-    section.key: (page, section)
-    for page in reversed(PAGES.values())
-    for section in page.lead + page.sections
-}
 _WHOLE_PAGE = "page"
 
 
@@ -42,7 +37,7 @@ class Site:
         """The whole page, with what assets/ needs to know of it in a `data-` attribute."""
         address = Address(path.removeprefix(self.prefix).strip("/"), search)
         page, only = _page_named(address)
-        dataset = address.read("dataset", self._dataset, next(iter(self.datasets.values())))
+        dataset = self.dataset(address)
         # Read before the version: if a drop lands between the two, the browser asks again.
         status = dataset.status()
         context = self.context(page, dataset, address)
@@ -67,6 +62,10 @@ class Site:
         return html.Div(
             parts, id="view", className=frame, style=self.agency.style, **data(state=state)
         )
+
+    def dataset(self, address: Address) -> Dataset:
+        """The dataset that an address names, or else the first."""
+        return address.read("dataset", self._dataset, next(iter(self.datasets.values())))
 
     def _dataset(self, name: str) -> Dataset:
         if name not in self.datasets:
@@ -122,11 +121,8 @@ def _page_named(address: Address) -> tuple[Page, Section | None]:
     if address.page not in PAGES:
         address.ignored["page"] = f"There is no page '{address.page[:60]}'."
     page, embed = PAGES.get(address.page, PAGES[""]), address.text("embed")
-    for section in page.lead + page.sections:
-        if section.key == embed:
-            return page, section
-    if embed in _SECTIONS:
-        return _SECTIONS[embed]
+    if embed in SECTIONS:
+        return SECTIONS[embed]
     if embed not in ("", _WHOLE_PAGE):
         address.ignored["embed"] = f"There is no panel '{embed[:60]}' to embed."
     return page, None

@@ -131,8 +131,9 @@ class Card:
     """One panel of a page.
 
     `reading` is the line on how to read it. `summary` says what it shows, for those who cannot
-    see it. `data` holds the numbers behind it, for its table view and downloads. An empty `title`
-    leaves the section's own.
+    see it. `data` holds the numbers behind it, for its table view and downloads, and
+    `meanings` describes any of its columns that no table does. An empty `title` leaves the
+    section's own.
     """
 
     body: Body
@@ -142,3 +143,4 @@ class Card:
     notes: Sequence[str] = ()
     controls: Sequence[Control] = ()
     data: pd.DataFrame | None = None
+    meanings: Mapping[str, str] = field(default_factory=dict)

@@ -106,6 +106,7 @@ def _grid(grid: Grid) -> Component:
         "domLayout": "autoHeight" if fits else "normal",
         "rowHeight": _ROW_HEIGHT,
         "animateRows": False,
+        "suppressContentVisibilityAuto": True,
         "enableCellTextSelection": True,
         "ensureDomOrder": True,
         "suppressScrollOnNewData": True,

@@ -94,8 +94,8 @@ def _any_number(value: float) -> str:
 def data_grid(frame: pd.DataFrame, names: Mapping[str, str], hints: Mapping[str, str]) -> Grid:
     """Any table, newest first, with regions by name and descriptions on the headers."""
     columns = []
-    if "date" in frame:
-        frame = frame.sort_values("date", ascending=False, kind="stable")
+    if dates := [key for key in ("date", "day", "week_start") if key in frame]:
+        frame = frame.sort_values(dates[0], ascending=False, kind="stable")
     for key, values in frame.drop(
         columns="name" if "region" in frame else [], errors="ignore"
     ).items():

@@ -78,7 +78,8 @@ def highest(ranking: pd.DataFrame) -> list[str]:
         if (high[f"{key}_low"] > 1).any():
             top = high.loc[high[f"{key}_low"].idxmax()]
             sentences.append(
-                f"{measure}, {top['name']} stands out most, at {top[key]:.1f} times the national level."
+                f"{measure}, {top['name']} stands out most, at {top[key]:.1f} times "
+                "the national level."
             )
     return sentences or findings(ranking)
 

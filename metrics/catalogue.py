@@ -56,7 +56,7 @@ def compute_table(panel: Panel, name: str, /, **options: Any) -> pd.DataFrame:
 
 def shared_query(table: Table, query: Query) -> Query:
     """The query to compute and cache: a slow table is fitted once, for all regions."""
-    return replace(query, regions=None) if table.slow else query
+    return replace(query, regions=None) if table.is_slow(query) else query
 
 
 def compute_frames(panel: Panel, table: Table, query: Query) -> dict[str, pd.DataFrame]:

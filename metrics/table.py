@@ -67,7 +67,11 @@ class Table:
     needs: tuple[str, ...] = ()
     dated: bool = False
     waits_for_tests: bool = False
-    slow: bool = False
+    slow: bool | Callable[[Query], bool] = False
+
+    def is_slow(self, query: Query) -> bool:
+        """Whether this request is slow: `slow` may be a test of the query."""
+        return self.slow(query) if callable(self.slow) else self.slow
 
     def query(self, panel: Panel, given: Mapping[str, Any]) -> Query:
         """Check options (`si-mean` or `si_mean`; None means unset) and that the data suffices."""

@@ -10,12 +10,12 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
+from components.formats import csv_chunks
 from metrics.catalogue import find_table
 from metrics.errors import EpiRatioError, OptionError, UnknownTableError
 from store import Busy, DamagedError, Dataset, Pending
 
 from .downloads import MOST_WAITING_THREADS, Downloads, attach
-from .formats import csv_chunks
 from .lanes import Lane
 from .openapi import openapi_document
 from .tables import columns_frame, table_request

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
+from components.formats import csv_chunks
 from ingest import FileReport, init_dataset
 from metrics.errors import EpiRatioError, OptionError
 from store import (
@@ -19,7 +20,6 @@ from store import (
 )
 
 from .example import EXAMPLE, find_dataset
-from .formats import csv_chunks
 from .settings import read_settings
 from .tables import SIMULATED, VERSION, problems_frame, table_request
 

@@ -11,12 +11,12 @@ import pandas as pd
 from flask import Response
 from werkzeug.utils import secure_filename
 
+from components.formats import MEDIA_TYPES, csv_chunks, json_chunks
+from components.workbook import check_size, workbook_bytes
 from store import Pending
 
-from .formats import MEDIA_TYPES, csv_chunks, json_chunks
 from .lanes import Lane
 from .tables import TableRequest, columns_frame
-from .workbook import check_size, workbook_bytes
 
 WAIT_SECONDS = 25.0
 MOST_WAITING_THREADS = 2

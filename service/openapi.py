@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from components.formats import MEDIA_TYPES
 from metrics.catalogue import TABLES
 from metrics.options import Option
 from metrics.table import Table
 
-from .formats import MEDIA_TYPES
 from .tables import VERSION, described_columns
 
 Json = dict[str, Any]

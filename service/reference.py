@@ -54,7 +54,7 @@ def _facts(table: Table) -> Iterator[str]:
     if table.needs:
         yield f"It needs: {', '.join(table.needs)}."
     if table.slow:
-        yield "A server computes it in the background."
+        yield f"A server computes it in the background{', if need be' * callable(table.slow)}."
 
 
 def _grid(headings: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> str:

@@ -61,7 +61,7 @@ class Version:
         shared = shared_query(table, query)
         key = self._key(name, shared)
         frame = self._results.get(key)
-        if frame is None and table.slow and not wait:
+        if frame is None and table.is_slow(query) and not wait:
             self._fits.submit(self._job(key, name, options))
             raise Pending(f"The table '{name}' is being computed.")
         if frame is None:
@@ -79,7 +79,7 @@ class Version:
     def warm(self) -> None:
         """Queue the slow tables that this data allows, with their default options."""
         for table in TABLES.values():
-            if table.slow:
+            if table.slow is True:
                 with suppress(EpiRatioError):
                     key = self.tag(table.name, {})
                     if self._results.get(key) is None:
@@ -99,6 +99,6 @@ class Version:
         for name, frame in frames.items():
             key = self._key(name, query)
             self._results.remember(key, frame)
-            if table.slow or worth_sharing(frame, seconds):
+            if table.is_slow(query) or worth_sharing(frame, seconds):
                 self._results.share(key, frame)
         return frames[table.name]

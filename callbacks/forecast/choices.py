@@ -6,15 +6,13 @@ from callbacks.context import Context
 from components import words
 from components.blocks import Control
 from components.forecast.sentences import METHOD_NAMES, WEEKS
-from metrics.options import Option
 
 
 def choice(
     context: Context, name: str, label: str, choices: Mapping[str, str], kind: str = "buttons"
 ) -> Control:
     """A control for the URL key `forecast-<name>`, whose first choice is its default."""
-    option = Option(f"forecast-{name}", "choice", label, next(iter(choices)), tuple(choices))
-    return Control(option.name, label, context.option(option), choices, kind)
+    return context.choice(f"forecast-{name}", label, choices, kind)
 
 
 def outcome(context: Context) -> Control:

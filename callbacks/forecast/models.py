@@ -34,9 +34,7 @@ def _sirf(context: Context, name: str, **options: object) -> pd.DataFrame:
 
 
 def _calendar(context: Context, first: pd.Timestamp) -> Calendar:
-    calendar = context.calendar(first.date(), "cases")
-    events = [event for event in calendar.events if event.date <= context.date]
-    return replace(calendar, last=context.date, events=events)
+    return context.calendar(first.date(), "cases", context.date)
 
 
 def states(context: Context) -> Card:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -40,9 +39,7 @@ def _scores(context: Context) -> pd.DataFrame:
 
 
 def _calendar(context: Context, first: dt.date, last: dt.date) -> Calendar:
-    calendar = context.calendar(max(first, context.panel.date(0)), choices.outcome(context).value)
-    events = [event for event in calendar.events if event.date <= last]
-    return replace(calendar, last=min(calendar.last, last), events=events)
+    return context.calendar(first, choices.outcome(context).value, last)
 
 
 def _weeks(context: Context, level: str, region: str, calendar: Calendar) -> pd.DataFrame:

@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from callbacks.context import Context
 from components import words
 from components.blocks import Control
 from components.charts import Calendar
-from metrics.options import Option
 
 MAP_HEIGHT = 470
 
@@ -24,13 +24,11 @@ class Choice:
 
     def value(self, context: Context) -> str:
         """What the reader chose, as the table spells it."""
-        known = {value.lower(): value for value in self.labels}
-        option = Option(f"risk-{self.name}", "choice", "", next(iter(known)), tuple(known))
-        return known[context.option(option)]
+        return self.control(context).value
 
     def control(self, context: Context) -> Control:
         """The control that sets it."""
-        return Control(f"risk-{self.name}", self.label, self.value(context), self.labels, self.kind)
+        return context.choice(f"risk-{self.name}", self.label, self.labels, self.kind)
 
 
 def values(context: Context, choices: list[Choice]) -> dict[str, str]:
@@ -81,9 +79,8 @@ def credit(context: Context) -> list[str]:
 
 def calendar_between(context: Context, first: dt.date, last: dt.date, outcome: str) -> Calendar:
     """The marks for a chart that ends before the data does. One date gets a day on either side."""
-    calendar = context.calendar(first, outcome)
-    events = [event for event in calendar.events if event.date <= last]
+    calendar = context.calendar(first, outcome, last)
     margin = dt.timedelta(days=int(first == last))
     complete = calendar.complete if calendar.complete < last else last + margin
-    ends = {"first": first - margin, "last": last + margin, "chosen": last + margin}
-    return replace(calendar, events=events, complete=max(complete, first - margin), **ends)
+    ends: dict[str, Any] = {"first": first - margin, "last": last + margin, "chosen": last + margin}
+    return replace(calendar, complete=max(complete, first - margin), **ends)

@@ -1,7 +1,6 @@
 """The sections that show the small-area model."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import pandas as pd
 
@@ -71,13 +70,13 @@ def exceedance(context: Context) -> Card:
     risk = _fitted(context)
     labels = {str(bar): f"{bar}×" for bar in THRESHOLDS}
     opening = str(model.highest_bar(risk))
-    bar = Choice("above", "", {opening: ""} | labels).value(context)
-    control = Choice("above", "Times the average", labels, "buttons").control(context)
+    control = context.choice("risk-above", "Times the average", labels, default=opening)
+    bar = control.value
     said = model.above_sentence(risk, int(bar), choices.noun(context), _basis(context))
     return Card(
         reading=f"{said} The two darkest colours are 80% or more.",
         body=model.exceedance_map(risk, int(bar), context.places, context.period, MAP_HEIGHT - 38),
-        controls=[replace(control, value=bar)],
+        controls=[control],
         summary=said,
         notes=choices.credit(context),
         data=risk[["region", *(f"p_gt_{one}" for one in THRESHOLDS), "exceeds"]],

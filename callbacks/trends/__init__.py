@@ -8,7 +8,6 @@ from callbacks.trends.choices import (
     national_trend,
     notes_of,
     trend_controls,
-    trend_fits,
     trend_subject,
     trend_table,
 )
@@ -105,7 +104,7 @@ def _dates(context: Context) -> Card:
 
 def _fits(context: Context) -> Card:
     subject, places = trend_subject(context), context.places
-    fits = trend_fits(context)
+    fits = trend_table(context, "trend_fits")
     if fits.empty:
         raise UnavailableError("No model could be fitted on this date.")
     shown = fits[fits["region"].isin(list(places.selected))]

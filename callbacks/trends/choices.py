@@ -11,6 +11,7 @@ from components import words
 from components.blocks import Control
 from components.trends import wording
 from components.trends.wording import Subject
+from metrics.levels import grouping
 from metrics.options import Option
 from metrics.tables.trends import ANY_OUTCOME, METHOD, STEPS
 from metrics.trends import pspline
@@ -57,21 +58,11 @@ def trend_options(context: Context) -> dict[str, Any]:
     return options
 
 
-def trend_fits(context: Context, **options: Any) -> pd.DataFrame:
-    """The `trend_fits` table, which is fitted in the background unless it is quick."""
+def trend_table(context: Context, name: str = "trend", **options: Any) -> pd.DataFrame:
+    """`trend` or `trend_fits`, fitted in the background unless it is quick."""
     options = trend_options(context) | options
-    quick = len(context.areas.ids) * (context.row + 1) <= _QUICK_CELLS[options["method"]]
-    return context.table("trend_fits", wait=quick, **options)
-
-
-def trend_table(context: Context, **options: Any) -> pd.DataFrame:
-    """The `trend` table, without holding a request up for the paper's methods.
-
-    `trend_fits` is the slow table of the same fit, so once it is ready `trend` is in the cache.
-    """
-    if trend_subject(context).method != "recent":
-        trend_fits(context, **options)
-    return context.table("trend", **trend_options(context) | options)
+    cells = len(grouping(context.panel, context.level).ids) * (context.row + 1)
+    return context.table(name, wait=cells <= _QUICK_CELLS[options["method"]], **options)
 
 
 def national_trend(context: Context) -> pd.DataFrame:

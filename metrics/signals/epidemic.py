@@ -39,7 +39,7 @@ def _margin(ratio: Ratio, above: float, dispersion: Floats) -> Floats:
 
 
 def high(day: Day) -> Iterator[Signal]:
-    """Areas whose ratios reach `signal_ratio`, and are surely above `high_ratio`."""
+    """Areas whose WCSIR reaches `signal_ratio`, and whose high ratios are surely so."""
     day.panel.require("cases", "tests", "population")
     settings, ratios = day.panel.settings, day.ratios
     dispersion, threshold = _dispersion(day), day.threshold(np.inf)
@@ -47,12 +47,13 @@ def high(day: Day) -> Iterator[Signal]:
     csir, cstr, wcsir = (ratios[key].value[0] for key in ("csir", "cstr", "wcsir"))
     strong = (wcsir >= settings.signal_ratio) & (margins["wcsir"] > threshold)
     hidden = strong & (day.verdicts == Verdict.HIDDEN) & (cstr * settings.high_ratio <= 1)
-    for area in np.flatnonzero(hidden | (strong & (day.verdicts == Verdict.BOTH))):
+    both = strong & (day.verdicts == Verdict.BOTH) & (margins["csir"] > threshold)
+    for area in np.flatnonzero(hidden | both):
         cases = f"{ratios['wcsir'].observed[0, area]:,.0f} cases in {day.days} days"
         if hidden[area]:
             reason = (
                 f"Positivity is {wcsir[area]:.1f} times the national figure and testing "
-                f"{cstr[area]:.0%} of it, while cases per head are {csir[area]:.1f} times ({cases})."
+                f"{cstr[area]:.0%} of it; cases per head are {csir[area]:.1f} times ({cases})."
             )
         else:
             reason = (

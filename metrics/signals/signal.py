@@ -77,7 +77,7 @@ class Day:
         """The standard errors that an area must stand out by, given that all are being tested."""
         return float(stdtrit(freedom, 1 - _FALSE_ALARM / len(self.rolled.regions)))
 
-    def signal(self, kind: Kind, area: int, reason: str, strength: float) -> Signal:
+    def signal(self, kind: Kind, area: int | np.integer, reason: str, strength: float) -> Signal:
         """A signal for one column."""
         regions = self.rolled.regions
         name = regions.labels[area]

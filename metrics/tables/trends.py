@@ -131,6 +131,10 @@ def _rt(panel: Panel, query: Query) -> pd.DataFrame:
     return frame
 
 
+def _fits_every_region(query: Query) -> bool:
+    return query.own["method"] != "recent" and query.regions is None and query.level != "national"
+
+
 def _limits(key: str, what: str) -> dict[str, str]:
     return {f"{key}_low": f"Lower 95% limit of {what}", f"{key}_high": f"Upper 95% limit of {what}"}
 
@@ -161,6 +165,7 @@ TABLES = (
         },
         compute=_trend,
         options=_OPTIONS,
+        slow=_fits_every_region,
     ),
     Table(
         name="trend_fits",
@@ -196,6 +201,7 @@ TABLES = (
         },
         compute=_curves,
         options=_OPTIONS,
+        slow=_fits_every_region,
     ),
     Table(
         name="rt",

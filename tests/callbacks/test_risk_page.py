@@ -49,7 +49,8 @@ def test_choices_reach_the_tables_and_a_failed_fit_keeps_its_controls(tmp_path):
     search = "risk-expected=tests&risk-family=poisson&risk-time=rw2&risk-period=day&risk-above=2"
     shown = cards(dataset, "risk", search)
     assert "smoothed WCSIR" in shown["risk-map"].title
-    assert shown["risk-clusters"].data.attrs["source"][1]["expected"] == "tests"
+    per_test = dataset.require().table("clusters", expected="tests")
+    assert shown["risk-clusters"].data["expected"].tolist() == per_test["expected"].tolist()
     assert "Poisson counts and a flexible trend" in shown["risk-models"].reading
     assert "twice the average for cases per test" in shown["risk-exceedance"].summary
     assert shown["risk-curves"].data["week_start"].nunique() == 60

@@ -10,9 +10,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from components.formats import csv_chunks
 from metrics.catalogue import TABLES
-from service import downloads, formats, lanes, workbook
-from service.formats import csv_chunks
+from components import formats, workbook
+from service import downloads, lanes
 from service.simulation import Plan, simulate
 from service.tables import SIMULATED
 from store import Dataset, Version

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from components.formats import plain_rows
 from metrics.errors import UnavailableError
-
-from .formats import plain_rows
 
 EXCEL_ROWS = 1_048_575
 MOST_CELLS = 1_000_000

@@ -9,7 +9,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.formats import csv_chunks, json_chunks
+from components.formats import csv_chunks, json_chunks
 
 
 def as_csv(frame):
