@@ -3,7 +3,9 @@
   const app = (window.epiratio ??= {});
   const EVERY_MS = 1000;
   const MISSES_BEFORE_WARNING = 3;
+  const LONGEST_WAIT_MS = 5000;
   let misses = 0;
+  let waiting = null;
 
   // Dash marks a callback's output while it is being computed.
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
@@ -19,7 +21,13 @@
       misses = 0;
       const changed = token !== shown.token || (shown.version && overdue !== shown.overdue && !shown.pinned);
       const stale = (changed && !shown.slides) || shown.search !== location.search.slice(1);
-      if ((stale || shown.working) && !app.busy()) {
+      // The longer a fit has taken, the less often the page is asked for again.
+      const now = Date.now();
+      if (!shown.working) waiting = null;
+      else if (waiting?.search !== shown.search) waiting = { search: shown.search, since: now, asked: 0 };
+      const due = waiting && now - waiting.asked > Math.min((now - waiting.since) / 4, LONGEST_WAIT_MS);
+      if ((stale || due) && !app.busy()) {
+        if (waiting) waiting.asked = now;
         dash_clientside.set_props("tick", { data: Date.now() });
       }
     } catch {

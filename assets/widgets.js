@@ -89,7 +89,7 @@
   cells.Region = ({ value, data, chosen }) => {
     const colour = Object.hasOwn(chosen, data.region) ? chosen[data.region] : undefined;
     const className = colour ? "region-cell chosen" : "region-cell";
-    return h("span", { className, style: { color: colour }, "data-region": data.region }, value);
+    return h("span", { className, style: { color: colour }, "data-region": data.region || undefined }, value);
   };
   cells.Badge = ({ value }) =>
     h("span", { className: `badge ${value.toLowerCase().replace(/[^a-z]+/g, "-")}` }, value);

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from metrics.errors import EpiRatioError
 
-BENCHMARKS = ("browser", "ratios")
+BENCHMARKS = ("browser", "readers", "ratios", "trends", "risk", "forecast", "models")
 
 
 def main(names: list[str]) -> int:

@@ -23,7 +23,7 @@ def _trend(panel: Panel, method: str, **options: object) -> Callable[[], object]
 
 def _parametric() -> list[Row]:
     panel = real_panel("italy-provinces")
-    totals = panel.series["cases"].total[: row_of(panel, _SPRING) + 1]
+    totals = np.asarray(panel.series["cases"].total)[: row_of(panel, _SPRING) + 1]
     people = panel.regions.population
 
     def loop(plateaus: tuple[float, ...]) -> list[object]:

@@ -19,7 +19,7 @@ from metrics.levels import grouping
 from metrics.measures import MEASURES, Measure
 from metrics.options import Option
 
-_HEIGHT = 400
+_HEIGHT = 384
 _MOST_CONTEXT = 21
 _RECENT = pd.Timedelta(weeks=4)
 _MEASURE = Option("measure", "choice", "", choices=tuple(key for key in MEASURES if key != "gpr"))
@@ -160,7 +160,7 @@ PAGE = Page(
     title="Overview",
     headline=lambda context: situation.findings(context.table("ranking")),
     lead=(
-        Section("signals", "What needs attention", attention),
+        Section("signals", "What needs attention, on the last few weeks alone", attention),
         Section("figures", "National figures", _figures),
     ),
     sections=(

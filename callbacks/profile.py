@@ -13,6 +13,7 @@ from callbacks.signals import signals_of
 from components import profile, words
 from components.blocks import Card, Control, Places
 from components.grids import interval_column, region_grid
+from components.trends.wording import growth
 from metrics.errors import EpiRatioError
 from metrics.levels import grouping, neighbours_of
 from metrics.regions import NATIONAL
@@ -70,7 +71,7 @@ def _measures(context: Context) -> Card:
 
 def _growth(context: Context) -> Card:
     trend = _beside(context, "trend", window=None)
-    column = interval_column("Change a day", trend, "growth", profile.daily_change)
+    column = interval_column("Growth a day", trend, "growth", growth)
     body = region_grid(trend, _places(context), column)
     return Card(
         reading="The recent trend in new cases, with its 95% interval.", body=body, data=trend
@@ -97,8 +98,9 @@ def _forecast(context: Context) -> Card:
     return Card(reading=f"The 7 days after {words.day(context.date)}.", body=body, data=weeks)
 
 
-def _borrowed(page: Page, key: str, width: int) -> Section:
-    return replace(page.section(key), key=f"profile-{key}", width=width)
+def _borrowed(page: Page, key: str, width: int, title: str = "") -> Section:
+    section = page.section(key)
+    return replace(section, key=f"profile-{key}", width=width, title=title or section.title)
 
 
 PAGE = Page(
@@ -109,8 +111,8 @@ PAGE = Page(
         _borrowed(overview.PAGE, "map", 4),
         _borrowed(overview.PAGE, "series", 8),
         Section("profile-measures", "Beside its neighbours and the nation", _measures),
-        _borrowed(trends.PAGE, "trend-curves", 6),
-        _borrowed(forecast.PAGE, "forecast-regions", 6),
+        _borrowed(trends.PAGE, "trend-curves", 7),
+        _borrowed(forecast.PAGE, "forecast-regions", 5, "The next two weeks"),
         Section("profile-growth", "Growth", _growth, 6),
         Section("profile-forecast", "Forecast", _forecast, 6),
         Section("profile-rt", "Reproduction number (Rt)", _reproduction, 6),

@@ -45,10 +45,12 @@ def intervals(frame: pd.DataFrame, key: str, spell: Callable[[float], str]) -> l
 
 
 def region_grid(frame: pd.DataFrame, places: Places, *columns: Column) -> Grid:
-    """A grid with a row per region, which a click selects."""
-    regions = frame["region"].tolist()
+    """A grid with a row per region, which a click selects if it is among those shown."""
+    regions, shown = frame["region"].tolist(), set(places.ids)
     names = Column("Region", [places.names[one] for one in regions], kind="region", width=170)
-    return Grid([names, *columns], regions, places.selected)
+    return Grid(
+        [names, *columns], [one if one in shown else "" for one in regions], places.selected
+    )
 
 
 def ranking_grid(ranking: pd.DataFrame, places: Places) -> Grid:

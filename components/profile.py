@@ -1,11 +1,10 @@
 """One region beside its neighbours and the nation."""
 
-import math
-
 import pandas as pd
 
 from components import words
 from components.blocks import Column, Grid, Places
+from components.forecast.sentences import estimate
 from components.grids import interval_column, number_column, region_grid
 from metrics.verdicts import Verdict
 
@@ -43,12 +42,7 @@ def measures_grid(ratios: pd.DataFrame, ranking: pd.DataFrame, places: Places) -
     )
 
 
-def daily_change(growth: float) -> str:
-    """Growth on the log scale as a change a day."""
-    return words.signed(100 * math.expm1(growth), decimals=1)
-
-
 def forecast_column(forecast: pd.DataFrame) -> Column:
     """Next week's cases with their 90% range."""
-    ranged = forecast.assign(median_low=forecast["q05"], median_high=forecast["q95"])
-    return interval_column("Cases (90% range)", ranged, "median", words.count)
+    texts = [estimate(row) for _, row in forecast.iterrows()]
+    return Column("Cases (90% range)", texts, forecast["median"].tolist(), "number", width=190)

@@ -22,7 +22,7 @@ def signal_list(
         html.Li(
             [
                 html.Span(words.opening(kind), className=f"badge {kind.replace(' ', '-')}"),
-                html.Span([link.view(), " ", reason]),
+                html.Span([link.view(), ": ", reason]),
                 html.Span(words.opening(status), className=f"status {status}"),
             ]
         )

@@ -14,7 +14,7 @@ _HEIGHT = 220
 
 def _colours(context: Context, trend: pd.DataFrame) -> dict[str, str]:
     """The regions to chart: the one that the headline names, and the selection."""
-    named = wording.fastest(trend).head(1)
+    named = wording.fastest(trend).head(0 if context.one_region else 1)
     if not trend_subject(context).cumulative:
         named = named[named["verdict"] == Direction.RISING]
     regions = (named if len(trend) > 1 else trend)["region"]
@@ -47,7 +47,8 @@ def curves_card(context: Context) -> Card:
         body=Tiles(tiles, across=3 if len(tiles) in (5, 6) else min(len(tiles), 4)),
         summary=" ".join(f"{tile.caption}. {tile.remark}." for tile in tiles),
         notes=[
-            "Select a region to add it here. Pale bars are interpolated, or in doubt (×).",
+            *([] if context.one_region else ["Select a region to add it here."]),
+            "Pale bars are interpolated, or in doubt (×).",
             *calendar.key,
         ],
         data=data,

@@ -120,8 +120,8 @@ def held(past: pd.DataFrame) -> str:
 
 
 def side_by_side(tiles: Sequence[Tile]) -> Tiles:
-    """Charts two or three to a row, whichever fills the rows."""
-    return Tiles(tiles, across=2 if len(tiles) in (1, 2, 4) else 3)
+    """Charts up to three to a row, whichever fills the rows."""
+    return Tiles(tiles, across={1: 1, 2: 2, 4: 2}.get(len(tiles), 3))
 
 
 def past_chart(

@@ -71,7 +71,7 @@ def _rising(day: Day, trend: pd.DataFrame, above: float, beside: str) -> Iterato
     margin = divide((low + top) / 2 - above, (top - low) / 2 / stdtrit(freedom, 0.975))
     fast = trend["doubling_days"].to_numpy() <= day.panel.settings.signal_doubling_days
     for area in np.flatnonzero(fast & (margin > day.threshold(freedom))):
-        rate, least, most = np.expm1([trend["growth"].iloc[area], low[area], top[area]])
+        rate, least, most = trend["growth"].iloc[area], low[area], top[area]
         reason = (
             f"Cases are doubling every {trend['doubling_days'].iloc[area]:.0f} days, up "
             f"{rate:.0%} a day ({least:.0%} to {most:.0%}){beside}."
@@ -90,7 +90,7 @@ def rising(day: Day) -> Iterator[Signal]:
         yield replace(signal, strength=np.inf)
     if len(day.rolled.regions) > 1:
         growth = float(np.nan_to_num(national["growth"].iloc[0]))
-        beside = f", against {np.expm1(growth):+.0%} nationally".replace("-", "−")
+        beside = f", against {growth:+.0%} nationally".replace("-", "−")
         yield from _rising(day, recent_trend(day.rolled, day.row), max(growth, 0), beside)
 
 

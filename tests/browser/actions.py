@@ -2,10 +2,18 @@
 
 from urllib.parse import parse_qs, urlsplit
 
+from tests.store.support import eventually
+
+
+def until(page, script):
+    """Playwright's own wait evaluates text in the page, which the security policy forbids."""
+    eventually(lambda: page.evaluate(script))
+
 
 def settle(page):
     """Wait until the page shows what the URL asks for, with every chart and map drawn."""
-    page.wait_for_function(
+    until(
+        page,
         """() => {
           const state = window.epiratio?.state?.();
           const drawn = (all, part) =>
@@ -13,7 +21,7 @@ def settle(page):
           return state?.search === location.search.slice(1) && !state.working && !epiratio.busy()
             && !epiratio.movingDate && drawn(".dash-graph", ".main-svg")
             && drawn(".region-map", ".areas [fill]") && drawn(".holds-grid", ".ag-row");
-        }"""
+        }""",
     )
 
 

@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from callbacks.briefing import SLIDES
 from callbacks.pages import PAGES
-from tests.browser.actions import visit
+from tests.browser.actions import until, visit
 
 RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 ADDRESSES = [
@@ -30,4 +30,4 @@ def test_no_violation_and_no_sideways_scroll_on_a_phone(page, site, address):
         (one["id"], [node["html"][:200] for node in one["nodes"][:3]]) for one in violations
     ] == []
     page.set_viewport_size({"width": 360, "height": 800})
-    page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+    until(page, "() => document.documentElement.scrollWidth <= 360")

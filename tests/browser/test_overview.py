@@ -115,3 +115,12 @@ def test_a_past_version_is_shown_as_published(page, serve, real_dataset):
     page.get_by_role("button", name="Show as published").click()
     expect(page.locator("#banners")).to_contain_text("Newer data has come in since")
     expect(page.locator("#files .ag-root")).not_to_contain_text("tests_2020-12-04.csv")
+
+
+def test_a_signal_leads_to_its_evidence(page, poland):
+    visit(page, poland)
+    page.locator("#signals li", has_text="hidden by low testing").get_by_role("link").click()
+    expect(page.locator("h1")).to_have_text("Podkarpackie is possibly hidden by low testing.")
+    beside = ["Podkarpackie", "Lubelskie", "Małopolskie", "Świętokrzyskie", "All regions"]
+    expect(page.locator("#profile-measures .region-cell")).to_have_text(beside)
+    expect(page.locator("#profile-measures .ag-row").first).to_contain_text("484")

@@ -1,5 +1,6 @@
 """Every page on datasets that lack one thing or another."""
 
+import io
 import json
 import shutil
 
@@ -10,6 +11,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from callbacks.address import Address
+from callbacks.downloads import card_file
 from callbacks.pages import PAGES
 from callbacks.site import Site
 from components.blocks import Map, Message, Plot, Tiles
@@ -130,3 +132,38 @@ def test_a_dataset_with_nothing_readable_says_why(tmp_path):
     text = rendered(dataset)
     assert "nothing to show yet" in text
     assert "odd.csv" in text
+
+
+@pytest.mark.parametrize("key", PAGES)
+def test_every_column_that_a_card_offers_for_download_is_described(example, key):
+    page = PAGES[key]
+    for name, card in cards(example, key).items():
+        if card.data is not None:
+            context = page.context(example, example.require(), Address(key, ""), "/")
+            content = card_file(page, page.section(name), context, "columns.csv")
+            assert pd.read_csv(io.BytesIO(content))["description"].notna().all(), name
+
+
+def test_a_crowded_dataset_opens_on_its_parents_and_drills_down(example, monkeypatch):
+    monkeypatch.setattr("callbacks.context.MOST_AREAS", 10)
+    assert len(cards(example, "")["map"].body.spec["codes"]) == 7
+    inside = cards(example, "", "within=East")
+    whole = example.require().table("ranking").set_index("region")["wcsir"]
+    shown = inside["ranking"].data.set_index("region")["wcsir"]
+    assert shown.to_dict() == whole[["3 LUB", "9 RZE", "10 BIA"]].to_dict()
+    assert len(inside["map"].body.spec["codes"]) == 3
+    for key in PAGES:
+        for name, card in cards(example, key, "within=East").items():
+            assert not isinstance(card.body, Message), (name, card.body)
+
+
+def test_a_cumulative_column_read_as_daily_is_a_banner_on_every_page(tmp_path):
+    table = pd.read_csv(io.StringIO(counts(regions="abcdef")))
+    table["cases"] = table.groupby("region")["cases"].cumsum()
+    dataset = publish(tmp_path / "small", table.to_csv(index=False), None)
+    assert "looks cumulative" in rendered(dataset, "/methods")
+
+
+def test_old_data_is_said_to_be_overdue(tmp_path, example):
+    assert "New data is overdue" in rendered(publish(tmp_path / "small", counts(), None))
+    assert "New data is overdue" not in rendered(example)

@@ -10,9 +10,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from components import formats, workbook
 from components.formats import csv_chunks
 from metrics.catalogue import TABLES
-from components import formats, workbook
 from service import downloads, lanes
 from service.simulation import Plan, simulate
 from service.tables import SIMULATED
