@@ -8,7 +8,7 @@ run: .venv/.requirements
 	$(BIN)/python app.py serve $(ARGS)
 
 test: .venv/.requirements-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
 
 lint: .venv/.requirements-dev
 	$(BIN)/ruff check .

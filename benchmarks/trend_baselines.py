@@ -64,7 +64,7 @@ def _dense_fit(y: Floats, design: Floats, penalty: Floats) -> Floats:
         return y @ eta - np.exp(eta).sum() - alpha @ penalty @ alpha / 2
 
     weighted = design.T * (y + 1)
-    alpha: Floats = np.linalg.solve(weighted @ design + penalty, weighted @ np.log(y + 1))
+    alpha = np.linalg.solve(weighted @ design + penalty, weighted @ np.log(y + 1)).astype(float)
     value = objective(alpha)
     for _ in range(100):
         mean = np.exp(design @ alpha)

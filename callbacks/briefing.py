@@ -43,7 +43,7 @@ def _caveats(context: Context) -> Card:
     )
 
 
-SLIDES = (
+_SLIDES = (
     _slide(
         overview.PAGE,
         "Situation",
@@ -55,9 +55,7 @@ SLIDES = (
             replace(overview.PAGE.section("signals"), build=partial(attention, most=6)),
         ),
     ),
-    _slide(
-        overview.PAGE, "Map", {"map": 6, "series": 6}, headline=_where, date_keys=("frame", "date")
-    ),
+    _slide(overview.PAGE, "Map", {"map": 6, "series": 6}, headline=_where),
     _slide(overview.PAGE, "What testing changes", {"trajectory": 7, "movement": 5}),
     _slide(trends.PAGE, "Trends", {"trend-map": 6, "trend-ranked": 6}),
     _slide(forecast.PAGE, "Outlook", {"forecast-national": 7, "forecast-map": 5}),
@@ -78,6 +76,9 @@ SLIDES = (
         waits_for_tests=True,
     ),
 )
+# Playback moves `frame`, so that the briefing's own `date` stays as it is.
+SLIDES = tuple(replace(slide, date_keys=("frame", "date")) for slide in _SLIDES)
+PLAYBACK = "map"
 _SLIDE = Option("slide", "integer", "", 1, low=1, high=len(SLIDES))
 
 

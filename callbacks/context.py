@@ -149,10 +149,11 @@ class Context:
                 return find_regions(self.panel, self.level, texts)
             except EpiRatioError as error:
                 self.address.ignored["region"] = str(error)
-        # Taken at the latest date, so that the selection stays put while the date moves.
+        # Not taken at the slider's date, so that the selection stays put while that moves.
+        date = str(self.panel.date(self.latest)) if len(self.date_keys) > 1 else None
         window = self.address.option(WINDOW) or "all"
         try:
-            ranking = self.table("ranking", date=None, window=window)
+            ranking = self.table("ranking", date=date, window=window)
         except EpiRatioError:
             return self.areas.ids[:1]
         return tuple(most_telling(ranking))
@@ -207,7 +208,7 @@ class Context:
         """
         table = find_table(name)
         shared: dict[str, Any] = {"level": self.level, "window": self.window or "all"}
-        if self.within and "level" not in options:
+        if self.within and options.get("level", "region") == "region":
             shared["region"] = list(self.areas.ids)
         if not table.dated:
             shared["date"] = str(self.date)

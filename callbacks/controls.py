@@ -33,7 +33,8 @@ def _level(context: Context) -> list[Component]:
     return [control(within)] if context.crowded else [control(level), control(within)]
 
 
-def _date(context: Context) -> Any:
+def date_slider(context: Context) -> Any:
+    """The slider, with its play button."""
     panel = context.panel
     return widget(
         "DateSlider",
@@ -48,18 +49,13 @@ def _date(context: Context) -> Any:
 
 
 def control_bar(page: Page, context: Context) -> Component:
-    """The page's own controls, then those of the shared ones that it obeys.
-
-    A slide has only its slider.
-    """
-    if page.date_keys != ("date",):
-        return html.Div(_date(context), id="controls")
+    """The page's own controls, then those of the shared ones that it obeys."""
     options: list[Any] = [control(one) for one in page.controls(context)]
     if "window" in page.shared:
         options.append(_window(context))
     if "level" in page.shared and not context.panel.lacks("parents"):
         options += _level(context)
     where = [region_picker(context.places)] if "region" in page.shared else []
-    when = [_date(context)] if "date" in page.shared else []
+    when = [date_slider(context)] if "date" in page.shared else []
     rows = [html.Div(row, className="control-row") for row in (options, where + when) if row]
     return html.Div(rows, id="controls")

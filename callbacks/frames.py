@@ -8,10 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from callbacks import notices
-from callbacks.briefing import SLIDES, slide_number
+from callbacks.briefing import PLAYBACK, SLIDES, slide_number
 from callbacks.cards import cards_view
 from callbacks.context import Context
-from callbacks.controls import control_bar
+from callbacks.controls import control_bar, date_slider
 from callbacks.page import Page, Section
 from components import shell
 from components.enlarge import enlarged
@@ -61,7 +61,7 @@ def briefing(page: Page, context: Context, agency: Agency) -> list[Any]:
     heading = " · ".join(filter(None, [page.title, page.when(context)]))
     parts = [
         shell.headline(heading, page.findings(context)),
-        *([control_bar(page, context)] if context.date_keys[0] == "frame" else []),
+        *([html.Div(date_slider(context), id="controls")] if page.key == PLAYBACK else []),
         cards_view([*page.lead, *page.sections], context, enlarged),
     ]
     alerts = shell.banners(notices.address_notices(context.address.ignored))

@@ -36,7 +36,7 @@ def build_report(
 ) -> tuple[str, bool]:
     """The report, and whether it is whole: unless `patient`, some fits may still be running."""
     version = dataset.require(address.text("version") or None)
-    address.query.pop("frame", None)
+    address.query |= {"frame": [""], "signals": ["all"]}
     chapters, working = [], False
     for slide in SLIDES:
         context = slide.context(dataset, version, address, "/", patient=patient)

@@ -16,6 +16,7 @@ from metrics.risk.cells import coarser_advice
 
 _MOST_CURVES = 30
 _MOST_DOTS = 6000
+_OUTCOME = {"outcome": "What is counted"}
 _REFERENCES = {
     "same-week": "The nation at the time",
     "running": "The nation up to then",
@@ -96,6 +97,7 @@ def maps(context: Context) -> Card:
         summary=" ".join(summary for _, summary in drawn.values()),
         notes=[*notes, *choices.credit(context)],
         data=data,
+        meanings=_OUTCOME,
     )
 
 
@@ -164,4 +166,5 @@ def curves(context: Context) -> Card:
         f"{', '.join(said) or 'no area is selected'}.",
         notes=[*([] if _daily(context) else [marks]), "Zeros lie along the foot.", *calendar.key],
         data=pd.concat([one.assign(outcome=key) for key, one in tables.items()]),
+        meanings=_OUTCOME,
     )

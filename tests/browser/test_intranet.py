@@ -148,6 +148,7 @@ def test_an_allowed_origin_frames_a_panel_and_a_page_behind_sign_in(reader, site
     panel.get_by_label("Name").fill(ADA["username"])
     panel.get_by_label("Password").fill(ADA["password"])
     panel.get_by_role("button", name="Sign in").click()
+    panel.wait_for_selector("#view")
     settle(panel)
     page.faults.clear()
     panel, whole = frame(page, allowed, *addresses)

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.actions import area, chips, query, settle, visit
+from tests.browser.actions import chips, query, settle, visit
 
 
 def test_a_reader_follows_the_italian_provinces_through_the_methods(page, serve, real_dataset):
@@ -10,7 +10,7 @@ def test_a_reader_follows_the_italian_provinces_through_the_methods(page, serve,
     expect(page.locator("#trend-dates figure")).to_have_count(4)
     expect(page.locator("#trend-table .ag-row").first).to_contain_text("Doubling in")
 
-    area(page, "054", "trend-map").click()
+    page.locator('#trend-map circle[data-region="054"]').click()
     expect(chips(page)).to_have_text(["Perugia×"])
     for card in ("trend-ranked", "trend-curves", "trend-rt", "trend-fits"):
         page.locator(f"#{card}").scroll_into_view_if_needed()
