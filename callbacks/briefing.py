@@ -10,7 +10,7 @@ from callbacks.context import Context
 from callbacks.page import Page, Section
 from callbacks.signals import attention
 from components import caveats, situation
-from components.blocks import Card
+from components.blocks import Card, Plot, Tile, Tiles
 from metrics.options import Option
 
 BRIEFING = "briefing"
@@ -25,6 +25,13 @@ def _slide(page: Page, title: str, widths: dict[str, int], **changes: Any) -> Pa
 
 def _situation(context: Context) -> list[str]:
     return situation.national_findings(context.table("summary"), context.panel.step)
+
+
+def _cases(context: Context) -> Card:
+    card = overview.national_cases(context, 210)
+    assert isinstance(card.body, Plot)
+    # As a tile it keeps its height, where a slide's figures are otherwise stretched.
+    return replace(card, body=Tiles([Tile("", card.body)], across=1))
 
 
 def _where(context: Context) -> list[str]:
@@ -52,7 +59,8 @@ _SLIDES = (
         shared=("date",),
         sections=(
             overview.PAGE.section("figures"),
-            replace(overview.PAGE.section("signals"), build=partial(attention, most=6)),
+            replace(overview.PAGE.section("signals"), build=partial(attention, most=4)),
+            Section("situation-cases", "New cases", _cases),
         ),
     ),
     _slide(overview.PAGE, "Map", {"map": 6, "series": 6}, headline=_where),

@@ -16,11 +16,13 @@ _MOST_ERRORS = 3
 
 
 def freshness(context: Context) -> str:
-    """The last date, and how many regions reported on it."""
+    """The last date, how many regions reported on it, and how many days are provisional."""
     panel = context.panel
     reported = np.any([s.status[-1] == Status.REPORTED for s in panel.series.values()], axis=0)
     regions = words.plural(len(panel.regions), "region")
-    return f"Data to {words.day(panel.date(-1))} · {reported.sum():,} of {regions} reported"
+    state = f"Data to {words.day(panel.date(-1))} · {reported.sum():,} of {regions} reported"
+    late = (len(panel.dates) - 1 - panel.last_complete()) * panel.step
+    return f"{state} · last {words.plural(late, 'day')} provisional" if late else state
 
 
 def caption(page: Page, context: Context) -> str:

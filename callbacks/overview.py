@@ -13,6 +13,7 @@ from components import situation, words
 from components.blocks import Card, Control, Markup, Message
 from components.grids import ranking_grid
 from components.ratio_timeline import ratio_timeline
+from components.timelines import count_timeline
 from components.trajectories import risk_trajectory
 from metrics.errors import UnavailableError
 from metrics.levels import grouping
@@ -42,16 +43,41 @@ def _controls(context: Context) -> list[Control]:
     return [Control("measure", "Measure", _measure(context).key, choices)]
 
 
+def _headline(context: Context) -> list[str]:
+    if len(context.panel.regions) > 1 and not (
+        context.panel.lacks("tests") and context.panel.lacks("population")
+    ):
+        return situation.findings(context.table("ranking"))
+    return situation.national_findings(context.table("summary"), context.panel.step)
+
+
 def _figures(context: Context) -> Card:
-    summary = context.table("summary")
+    summary, areas = context.table("summary"), grouping(context.panel, context.level)
+    scope = ", nationally" if context.within else ""
+    return Card(body=situation.key_figures(summary, context.panel.step, len(areas.ids), scope))
+
+
+def national_cases(context: Context, height: int = _HEIGHT) -> Card:
+    """The nation's new cases."""
+    counts = context.table("counts", level="national", outcome="cases", window=None)
+    calendar, each = context.calendar(), "day" if context.panel.step == 1 else "week"
+    latest = words.count(counts["cases"].iloc[context.row])
     return Card(
-        body=situation.key_figures(
-            summary, context.panel.step, len(grouping(context.panel, context.level).ids)
-        )
+        title=f"New cases each {each}",
+        body=count_timeline(counts, "cases", calendar, total=False, height=height),
+        summary=f"Cases on {words.day(context.date)}: {latest}.",
+        notes=calendar.key,
+        data=counts,
     )
 
 
+def _require_comparison(context: Context) -> None:
+    if len(context.panel.regions) < 2:
+        raise UnavailableError("There is one area here, so there is nothing to compare it with.")
+
+
 def _map(context: Context) -> Card:
+    _require_comparison(context)
     measure = _measure(context)
     body, summary = measure_map(context, measure, _HEIGHT)
     columns = ["region", *(f"{measure.key}{end}" for end in ("", "_low", "_high"))]
@@ -71,6 +97,8 @@ def _with_context(context: Context) -> list[str]:
 
 
 def _series(context: Context) -> Card:
+    if len(context.panel.regions) < 2:
+        return national_cases(context)
     chosen, places = _measure(context), context.places
     context.panel.require(*chosen.needs)
     pair = next(pair for pair in _PAIRS if chosen.key in pair)
@@ -115,6 +143,7 @@ def paths_to_date(context: Context, regions: list[str], keys: list[str]) -> pd.D
 
 
 def _trajectory(context: Context) -> Card:
+    _require_comparison(context)
     context.panel.require("tests", "population")
     ranking, places = context.table("ranking"), context.places
     if ranking["wcsir"].isna().all():
@@ -158,7 +187,7 @@ def _ranking(context: Context) -> Card:
 PAGE = Page(
     key="",
     title="Overview",
-    headline=lambda context: situation.findings(context.table("ranking")),
+    headline=_headline,
     lead=(
         Section("signals", "What needs attention, on the last few weeks alone", attention),
         Section("figures", "National figures", _figures),

@@ -12,6 +12,7 @@ from components.scales import NO_DATA, UNCERTAIN, Scale
 from metrics.series import Codes, Floats
 
 _MOST_BARS = 25
+_FEWEST_ROWS = 8  # So that a few bars are not drawn as slabs.
 
 
 def by_area(frame: pd.DataFrame, places: Places) -> pd.DataFrame:
@@ -73,7 +74,7 @@ def _ranked_bars(places: Places, values: Floats, scale: Scale, codes: Codes, hei
     title = f"The highest {len(shown)} of {len(order):,}" if len(shown) < len(order) else ""
     layout = theme.layout(
         xaxis=theme.axis(title, showticklabels=False, showgrid=False),
-        yaxis=name_axis(ids, places),
+        yaxis={**name_axis(ids, places), "range": [max(len(ids), _FEWEST_ROWS) - 0.4, -0.6]},
         margin={"l": 8, "r": 48, "t": 4, "b": 8},
     )
     return Plot([bars], layout, height)

@@ -105,6 +105,8 @@ def _selection(wide: _Wide, measure: Measure, places: Places, span: LogRange) ->
     for region, colour in places.selected.items():
         at = wide.column[region]
         held = span.hold(columns[:, at])
+        # An interval that would fill the chart's height is left out: it would only hide the rest.
+        held[(columns[:, at, 1] < span.low) & (columns[:, at, 2] > span.high), 1:] = np.nan
         bands.append(charts.band(wide.dates, held[:, 1], held[:, 2], colour))
         lines += charts.line(
             wide.dates,

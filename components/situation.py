@@ -99,17 +99,25 @@ def national_findings(summary: pd.DataFrame, step: int) -> list[str]:
     return [f"{words.count(now)} cases were reported in the last 7 days{against}."]
 
 
-def key_figures(summary: pd.DataFrame, step: int, regions: int) -> KeyFigures:
-    """The national figures, each against the week before."""
+def key_figures(summary: pd.DataFrame, step: int, regions: int, scope: str = "") -> KeyFigures:
+    """The national figures, each against the week before. `scope` ends each label."""
     back = 7 // step
-    figures = []
+    figures: list[KeyFigure] = []
     for key, label in (
         ("cases", "Cases, 7 days"),
         ("tests", "Tests, 7 days"),
         ("positivity", "Positivity, 7 days"),
-        ("regions_high", "Regions high on either measure"),
+        ("deaths", "Deaths, 7 days"),
+        ("regions_high", "Regions with a high ratio"),
     ):
         history = summary[key].to_numpy(dtype=float)
+        spare = key == "deaths" and len(figures) > 2
+        if (
+            spare
+            or (key != "cases" and np.isnan(history).all())
+            or (key == "regions_high" and regions < 2)
+        ):
+            continue
         now, before = history[-1], history[-1 - back] if len(history) > back else np.nan
         if key == "positivity":
             value, change = words.percent(now), words.signed(100 * (now - before), " points", 1)
@@ -126,5 +134,5 @@ def key_figures(summary: pd.DataFrame, step: int, regions: int) -> KeyFigures:
             change = (
                 "No earlier week to compare" if change == words.EMPTY else f"{change} in a week"
             )
-        figures.append(KeyFigure(label, value, change, history.tolist()))
+        figures.append(KeyFigure(label + scope, value, change, history.tolist()))
     return KeyFigures(figures)

@@ -5,7 +5,7 @@ from . import epidemic, surveillance
 from .signal import Day, Kind, Signal
 
 _RULES = {
-    "regions hidden or high on both measures": epidemic.high,
+    "high positivity": epidemic.high,
     "fast growth": epidemic.rising,
     "clusters": epidemic.clustered,
     "falling testing": surveillance.testing_falling,
@@ -16,12 +16,15 @@ _RULES = {
 def find_signals(day: Day) -> tuple[list[Signal], list[str]]:
     """Every signal of a day, the strongest first, and a note for each rule that could not run."""
     signals: list[Signal] = []
-    notes = []
+    unchecked: dict[str, list[str]] = {}
     for subject, rule in _RULES.items():
         try:
             signals += rule(day)
         except UnavailableError as error:
-            notes.append(f"Not checked for {subject}. {error}")
+            unchecked.setdefault(str(error), []).append(subject)
+    notes = [
+        f"Not checked for {' or '.join(subjects)}. {why}" for why, subjects in unchecked.items()
+    ]
     high = {signal.region for signal in signals if signal.kind in (Kind.HIDDEN, Kind.BOTH)}
     # A cluster of areas that are all listed as high already says nothing new.
     kept = [one for one in signals if not (one.members and high.issuperset(one.members))]

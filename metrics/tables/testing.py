@@ -1,5 +1,6 @@
 """What testing does to the picture: the `movement` and `allocation` tables."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,10 @@ def _sentence(name: str, days: int, wcsir: Floats, cases: Floats, tests: Floats)
         return f"{name} has too few cases or tests to compare with {span} before."
     from_cases, from_tests = np.log(cases[1] / cases[0]), -np.log(tests[1] / tests[0])
     change = from_cases + from_tests
-    # Small shares need more decimals for their change to show.
-    spelling = f".{max(1, int(-np.log10(min(*cases, *tests))))}%"
+    # As many decimals as it takes for the larger change to show.
+    moved = cases if abs(from_cases) >= abs(from_tests) else tests
+    least = abs(moved[1] - moved[0]) if abs(change) >= _STEADY else min(*cases, *tests) / 10
+    spelling = f".{max(1, math.ceil(-math.log10(100 * least)))}%"
     parts = [
         f"its share of cases {_went(cases[0], cases[1], spelling)}",
         f"its share of tests {_went(tests[0], tests[1], spelling)}",

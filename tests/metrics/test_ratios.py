@@ -145,3 +145,9 @@ def test_regions_that_share_a_name_are_told_apart():
     panel = make_panel(cases=[[1, 2, 3, 4]], population=[1] * 4, parents=["x", "y", "y", "y"])
     panel = replace(panel, regions=replace(panel.regions, names=("A", "A", "A", "B")))
     assert column(panel, "ranking", "name") == ["A (x)", "A (r1)", "A (r2)", "B"]
+
+
+def test_a_small_move_gets_the_decimals_that_show_it():
+    panel = make_panel(cases=[[130, 9870], [3, 97]], tests=[[1000, 9000], [0, 0]])
+    (sentence,) = column(panel, "movement", "sentence", days=1, region="r0")
+    assert "mainly because its share of cases rose from 1.30% to 1.32%" in sentence
