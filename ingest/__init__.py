@@ -5,11 +5,13 @@ from .folder import input_files
 from .incoming import FileReport
 from .load import Loaded, load_panel
 from .starter import init_dataset, recipe_names
+from .threads import in_threads
 
 __all__ = [
     "DatasetError",
     "FileReport",
     "Loaded",
+    "in_threads",
     "init_dataset",
     "input_files",
     "load_panel",

@@ -140,7 +140,7 @@ class Assembly:
         regions report without it.
         """
         assert spares.total is not None
-        reporting = np.count_nonzero(regions.status == Status.REPORTED, axis=1)
+        reporting = np.count_nonzero(regions.status == Status.REPORTED.value, axis=1)
         begun, full = int(np.argmax(reporting > 0)), reporting * 2 > reporting.max()
         for at in self.slots.spares_of(Kind.PLACELESS, Kind.UNKNOWN):
             total, count = spares.total[:, at], spares.count[:, at]

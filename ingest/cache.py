@@ -71,7 +71,7 @@ class Cache:
         """The entry last put under a key, if it is whole."""
         path = self._path(key)
         try:
-            return _decode(memoryview(path.read_bytes())) if path else None
+            return _decode(np.fromfile(path, np.uint8).data.toreadonly()) if path else None
         except (OSError, ValueError, struct.error):
             return None
 

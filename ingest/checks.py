@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from metrics.series import Flag, Floats, Series, Status
 from .flags import cells, flag_excess_cases, flag_series
 from .rows import Calendar
 from .text import amount, counted, listing
+from .threads import in_threads
 
 _FINDINGS = {
     Flag.FALL: "The total of {} fell",
@@ -22,6 +25,7 @@ _FINDINGS = {
 }
 _EXAMPLES = 4
 _LEAST_STEPS = 8
+_LEAST_DATES = 5
 _SAMPLED_REGIONS = 100
 
 
@@ -34,8 +38,8 @@ class Checks:
 
     def run(self, series: Mapping[str, Series]) -> list[Problem]:
         """Flag the cells of every series, and summarise the flags."""
-        for own in series.values():
-            flag_series(own, self.calendar.step)
+        size = len(self.regions) * self.calendar.length
+        in_threads(partial(flag_series, step=self.calendar.step), series.values(), cells=size)
         if "cases" in series and "tests" in series:
             flag_excess_cases(series["cases"], series["tests"])
         problems = self._never_reported(series)
@@ -108,7 +112,7 @@ class Checks:
             if len(steps) > 2 and (steps == 7).all() and series.total is not None:
                 message += " If these are weekly counts, set `period` in dataset.toml."
             problems.append(Problem("warning", "", message))
-        if estimated := np.count_nonzero(series.status == Status.INTERPOLATED):
+        if estimated := np.count_nonzero(series.status == Status.INTERPOLATED.value):
             message = f"{counted(int(estimated), 'value')} of {outcome} lie between reports."
             problems.append(Problem("info", "", f"{message} They are interpolated."))
         return problems
@@ -160,7 +164,8 @@ def check_kind(column: str, values: Floats) -> str | None:
         steps = np.diff(own[~np.isnan(own)])
         rises += int(np.count_nonzero(steps > 0))
         falls += int(np.count_nonzero(steps < 0))
-    if rises + falls < _LEAST_STEPS or np.count_nonzero(~np.isnan(values).all(axis=1)) < 5:
+    reports = (row for row in values if not np.isnan(row).all())
+    if rises + falls < _LEAST_STEPS or len(list(islice(reports, _LEAST_DATES))) < _LEAST_DATES:
         return None
     share = falls / (rises + falls)
     if column.startswith("cum_") and share > 0.3:

@@ -69,7 +69,7 @@ def _flag_silences(series: Series, week: int) -> None:
     count, length = series.count, len(series.count)
     if length <= 2 * week:
         return
-    reported = series.status == Status.REPORTED
+    reported = series.status == Status.REPORTED.value
     begins = np.zeros_like(reported)
     begins[2 * week :] = ~reported[2 * week :] & reported[: -2 * week]
     habit = reported[week:-week].copy()
@@ -133,7 +133,8 @@ def flag_excess_cases(cases: Series, tests: Series) -> None:
     """More cases than tests: on the day, or between two reports where tests were interpolated."""
     assert cases.total is not None and tests.total is not None
     excess = cases.count > tests.count
-    estimated = (tests.status == Status.INTERPOLATED) | (cases.status == Status.INTERPOLATED)
+    between = Status.INTERPOLATED.value
+    estimated = (tests.status == between) | (cases.status == between)
     for column in np.flatnonzero(estimated.any(axis=0) & excess.any(axis=0)):
         firm = np.flatnonzero(~estimated[:, column] & (tests.status[:, column] > 0))
         spanning = estimated[np.maximum(firm[1:] - 1, 0), column]

@@ -20,6 +20,7 @@ from .errors import FileError
 from .parsed import Block, shared_labels
 from .table import Labels, Positions, Table
 from .text import amount, counted
+from .threads import blank
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,7 +83,13 @@ class Grid:
         return self.cells.astype(np.int64) * len(self.strata) + self.groups
 
     @cached_property
+    def _ascends(self) -> bool:
+        return bool((self._keys[1:] > self._keys[:-1]).all())
+
+    @cached_property
     def _has_repeats(self) -> bool:
+        if self._ascends:
+            return False
         size = self._size * max(len(self.strata), 1)
         if size > 32 * len(self._keys):
             return not pd.Index(self._keys).is_unique
@@ -119,8 +126,7 @@ class Grid:
             unreported=cells[~known] if zero else None,
         )
         if self.groups is None and not self._has_repeats:
-            dense = np.full(self._size, np.nan)
-            dense[cells] = values
+            dense = self._placed(cells, values)
         elif self.groups is None:
             dense = self._sum(cells[known], values[known])
         else:
@@ -134,6 +140,14 @@ class Grid:
             )
             problems.append(Problem("warning", "", message))
         return replace(block, values=_compact(dense).reshape(len(self.days), -1))
+
+    def _placed(self, cells: Positions, values: Floats) -> Floats:
+        """Numbers in their cells. A table that has every cell in order is laid out already."""
+        if len(values) == self._size and self._ascends:
+            return values
+        dense = blank((self._size,))
+        dense[cells] = values
+        return dense
 
     def _sum(self, cells: Positions, values: Floats) -> Floats:
         sums = np.bincount(cells, values, self._size).astype(float, copy=False)
@@ -225,6 +239,5 @@ def _strata(
 def _compact(values: Floats) -> NDArray[np.floating]:
     """Single precision where that loses nothing, which halves the cache."""
     small = values.astype(np.float32)
-    return (
-        small if np.count_nonzero(small != values) == np.count_nonzero(np.isnan(small)) else values
-    )
+    changed = np.count_nonzero(small != values)
+    return small if not changed or changed == np.count_nonzero(np.isnan(small)) else values

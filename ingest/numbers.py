@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ from .config import Reading
 from .errors import FileError
 from .table import Table, as_text
 from .text import clean
+from .threads import in_threads
 
 NOT_REPORTED = frozenset(
     {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "not reported"}
@@ -78,23 +80,28 @@ def read_numbers(
 
 def _typed(columns: list[pa.ChunkedArray]) -> Floats | None:
     """The fast path: columns that are numbers already, or nothing but digits."""
-    values = np.empty((len(columns), len(columns[0])))
+    if any(pa.types.is_temporal(column.type) for column in columns):
+        return None
+    chunks = [chunk for column in columns for chunk in column.chunks]
+    starts = [0, *accumulate(map(len, chunks))]
+    values = np.empty(starts[-1])
+
+    def convert(at: int) -> None:
+        values[starts[at] : starts[at + 1]] = _cast(chunks[at]).to_numpy(zero_copy_only=False)
+
     try:
-        for at, column in enumerate(columns):
-            kind = column.type
-            numeric = pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-            if pa.types.is_temporal(kind):
-                return None
-            if not numeric:
-                column[:100].cast(pa.int64())
-            start = 0
-            for chunk in column.chunks:
-                typed = chunk.cast(pa.float64() if numeric else pa.int64())
-                values[at, start : start + len(chunk)] = typed.to_numpy(zero_copy_only=False)
-                start += len(chunk)
+        # A cast that fails is slow, so the first few cells are tried alone.
+        for column in columns:
+            _cast(column[:100])
+        in_threads(convert, range(len(chunks)), cells=len(columns[0]))
     except pa.ArrowException:
         return None
-    return values.ravel()
+    return values
+
+
+def _cast(cells: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    fractions = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
+    return cells.cast(pa.float64() if fractions else pa.int64())
 
 
 def _spelled(

@@ -14,6 +14,7 @@ from .rows import Calendar
 from .slots import Slots
 from .strata_rows import StrataRows
 from .text import amount, counted, listing
+from .threads import blank
 
 _EXAMPLES = 3
 
@@ -48,7 +49,7 @@ class Overlay:
         given = [(f, block) for f in self._files for block in f.blocks if block.column == column]
         if not given:
             return None
-        layer = Layer(np.full((self._calendar.length, len(self._slots)), np.nan))
+        layer = Layer(blank((self._calendar.length, len(self._slots))))
         for file, block in _in_order(given):
             self._paint(layer, file.name, block)
         for region, members in self._wholes.items():

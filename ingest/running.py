@@ -6,6 +6,8 @@ import numpy as np
 
 from metrics.series import Booleans, Floats, Series, Status
 
+from .threads import blank
+
 # Totals written at full precision differ from the sum of their counts by rounding alone.
 _ROUNDING = 1e-6
 
@@ -31,12 +33,11 @@ def of_beds(beds: Floats) -> Series:
 
 def running_sum(count: Floats) -> Floats:
     """The sum so far, carried over gaps, and NaN before a column's first number."""
-    total = np.empty_like(count)
+    total = blank(count.shape)
     so_far = np.zeros(count.shape[1])
     # Row by row, as that keeps to the processor's cache and is several times faster than cumsum.
-    for today, known, out in zip(count, ~np.isnan(count), total, strict=True):
-        np.add(so_far, today, out=so_far, where=known)
-        out[:] = so_far
+    for today, gaps, out in zip(count, np.isnan(count.sum(axis=1)), total, strict=True):
+        so_far = np.add(so_far, np.where(np.isnan(today), 0, today) if gaps else today, out=out)
     for column in np.flatnonzero(np.isnan(count[0])):
         known = ~np.isnan(count[:, column])
         total[: known.argmax() if known.any() else None, column] = np.nan
@@ -54,13 +55,12 @@ def of_totals(total: Floats) -> Series:
     rows = np.arange(len(total))
     first, last = reported.argmax(axis=0), len(total) - 1 - reported[::-1].argmax(axis=0)
     reports = np.count_nonzero(reported, axis=0)
-    series = _series(np.empty_like(total), total, reported.copy())
+    series = _series(blank(total.shape), total, reported.copy())
     for column in np.flatnonzero((reports > 0) & (reports <= last - first)):
         known = reported[:, column]
         gaps = rows[~known & (rows > first[column]) & (rows < last[column])]
         total[gaps, column] = np.interp(gaps, rows[known], total[known, column])
         series.status[gaps, column] = Status.INTERPOLATED
-    series.count[0] = np.nan
     np.subtract(total[1:], total[:-1], out=series.count[1:])
     return series
 

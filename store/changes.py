@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 
 import numpy as np
 
-from ingest import FileReport
+from ingest import FileReport, in_threads
 from metrics.panel import Panel
 
 from .revisions import Example, Revision, revision
@@ -35,7 +36,9 @@ def compare(
     old: Panel, new: Panel, old_files: Sequence[FileReport], new_files: Sequence[FileReport]
 ) -> Comparison:
     """Compare a drop with the version in use."""
-    revisions = {outcome: revision(old, new, outcome) for outcome in old.outcomes}
+    cells = len(old.dates) * len(old.regions)
+    each = in_threads(partial(revision, old, new), old.outcomes, cells=cells)
+    revisions = dict(zip(old.outcomes, each, strict=True))
     files = list(_files(old_files, new_files))
     changes = [*_dates(old, new)]
     changes += _members("Outcomes", old.outcomes, new.outcomes)

@@ -1,6 +1,7 @@
 """A panel to and from its stored form, which docs/versions.md describes and later releases read."""
 
 import datetime as dt
+import math
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, fields
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ingest import FileReport
+from ingest import FileReport, in_threads
 from metrics.panel import Event, Panel, Problem, Strata
 from metrics.regions import Geography, Regions
 from metrics.series import Series
@@ -53,13 +54,17 @@ def decode_panel(stored: Json, problems: list[Json], objects: Objects, maps: Map
     def series(entry: Entry) -> Series:
         return maps.open(entry, lambda: _decode_series(entry, objects))
 
+    def group(entries: Json) -> dict[str, Series]:
+        cells = sum(math.prod(entry["shape"]) for entry in entries.values())
+        return dict(zip(entries, in_threads(series, entries.values(), cells=cells), strict=True))
+
     dates = stored["dates"]
     return Panel(
         dates=np.datetime64(dates["first"], "D") + dates["step"] * np.arange(dates["rows"]),
         step=dates["step"],
         regions=_decode_regions(stored["regions"], objects),
-        series={name: series(entry) for name, entry in stored["series"].items()},
-        unassigned={name: series(entry) for name, entry in stored["unassigned"].items()},
+        series=group(stored["series"]),
+        unassigned=group(stored["unassigned"]),
         geography=stored["geography"] and _decode_geography(stored["geography"], objects),
         strata=stored["strata"] and _decode_strata(stored["strata"], objects),
         flows=stored["flows"] and pd.DataFrame(objects.columns(stored["flows"])),

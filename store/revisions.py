@@ -73,11 +73,13 @@ def _positions(wanted: np.ndarray, among: np.ndarray) -> Integers:
 
 
 def _values(series: Series, rows: Integers) -> Floats:
-    values = series.count[rows].astype(np.float64, copy=False)
-    if series.total is not None:
-        at, columns = np.nonzero(np.isnan(values) & (series.status[rows] == Status.REPORTED.value))
-        values[at, columns] = series.total[rows[at], columns]
-    return values
+    """The counts, with each starting stock in its place. It may be a view."""
+    run = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
+    values = series.count[run]
+    if series.total is None or not (missing := np.isnan(values)).any():
+        return values
+    stocks = missing & (series.status[run] == Status.REPORTED.value)
+    return np.where(stocks, series.total[run], values) if stocks.any() else values
 
 
 def _aligned(
@@ -86,8 +88,9 @@ def _aligned(
     """The new values in the places of the old ones. A position of -1 is gone."""
     if series is None:
         return np.full(shape, np.nan)
-    values = _values(series, rows)
-    values[rows < 0] = np.nan
+    values = _values(series, np.maximum(rows, 0))
+    if rows.min() < 0:
+        values = np.where(rows[:, None] < 0, np.nan, values)
     return values if columns is None else np.where(columns < 0, np.nan, values[:, columns])
 
 
