@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -42,6 +43,33 @@ def zipped(**members):
         for name, content in members.items():
             archive.writestr(name.replace("_", "."), content)
     return file.getvalue()
+
+
+def open_document():
+    def cell(value):
+        if isinstance(value, str):
+            typed = f'office:value-type="string"><text:p>{value}</text:p>'
+        elif isinstance(value, int):
+            typed = f'office:value-type="float" office:value="{value}">'
+        else:
+            typed = f'office:value-type="date" office:date-value="{value}">'
+        return f"<table:table-cell {typed}</table:table-cell>"
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in SHEET)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="Cases">{rows}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    return zipped(
+        mimetype="application/vnd.oasis.opendocument.spreadsheet",
+        content_xml=content,
+        **{"META-INF/manifest_xml": "<manifest/>"},
+    )
 
 
 def parquet():
@@ -86,6 +114,9 @@ SAVED = {
     "bz2": bz2.compress(text().encode()),
     "zip": zipped(counts_csv=text(), README_txt="About these counts"),
     "xlsx": workbook([("About",), ("these counts",)], [("Cases by region",), (), *SHEET]),
+    # The rows of SHEET, as xlwt saves them.
+    "xls": (Path(__file__).parent / "counts.xls").read_bytes(),
+    "ods": open_document(),
     "parquet": parquet(),
 }
 
@@ -137,7 +168,7 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(dataset, content, cause):
         dataset.drop(f"date,region,cases\n{content}".encode()).load()
 
 
-@pytest.mark.parametrize("way", ["gz", "xz", "zip", "xlsx", "parquet"])
+@pytest.mark.parametrize("way", ["gz", "xz", "zip", "xlsx", "ods", "parquet"])
 def test_a_half_copied_container_is_refused(dataset, way):
     with pytest.raises(DatasetError, match="damaged or still being copied"):
         dataset.drop(SAVED[way][: len(SAVED[way]) // 2]).load()
