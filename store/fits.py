@@ -5,6 +5,8 @@ and whoever next finds work waiting starts another.
 """
 
 import atexit
+import json
+import logging
 import os
 import subprocess
 import sys
@@ -13,6 +15,7 @@ import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import IO
 
 from filelock import FileLock, Timeout
 
@@ -27,6 +30,10 @@ _START_SECONDS = 15
 # A failure that was not the fit's own, such as a full disk, is forgotten after this long.
 _PASSING_SECONDS = 300
 _RUNNER = "from store.runner import main; main()"
+# Readers come first, but a fit still gets a tenth of a busy core.
+_NICENESS = 10
+
+log = logging.getLogger("epiratio")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,10 +122,15 @@ def _spawn(state: Path, starting: Path) -> None:
     process = subprocess.Popen(
         [sys.executable, "-B", "-P", "-c", code, str(ROOT), str(state), str(os.getpid())],
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        bufsize=0,
         env=threads | dict(os.environ),
         creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
     )
+    if sys.platform != "win32":
+        # From here, so that the runner's imports give way to readers too.
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + _NICENESS)
     owner = os.getpid()
 
     def stop() -> None:
@@ -136,3 +148,14 @@ def _spawn(state: Path, starting: Path) -> None:
 
     atexit.register(stop)
     threading.Thread(target=reap, daemon=True).start()
+    threading.Thread(target=_log_faults, args=(process.stdout,), daemon=True).start()
+
+
+def _log_faults(output: IO[bytes]) -> None:
+    """Log what a runner reports, until it exits. Anything else that it prints is dropped."""
+    with output:
+        for line in output:
+            with suppress(ValueError, KeyError, TypeError):
+                fault = json.loads(line)
+                fields = {"traceback": fault["traceback"]}
+                log.error("The table %s failed.", fault["table"], extra={"fields": fields})

@@ -1,8 +1,9 @@
 """The low-priority process that computes queued slow tables, one at a time, and then exits."""
 
-import logging
+import json
 import os
 import sys
+import traceback
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -19,10 +20,6 @@ from .history import History, version_info
 from .version import Version
 
 _MOST_STARTS = 3
-# Readers come first, but a fit still gets a tenth of a busy core.
-_NICENESS = 10
-
-log = logging.getLogger("epiratio")
 
 
 def main() -> None:
@@ -31,8 +28,6 @@ def main() -> None:
     queue = FitQueue(state)
     with suppress(Timeout, KeyboardInterrupt), queue.runner_lock(timeout=2):
         queue.started()
-        if sys.platform != "win32":
-            os.nice(_NICENESS)
         while (os.name == "nt" or os.getppid() == parent) and (waiting := queue.waiting()):
             _take(waiting[0], state, queue)
             remove(waiting[0])
@@ -65,10 +60,16 @@ def _run(job: Job, state: Path, queue: FitQueue) -> None:
         passing = isinstance(error, DamagedError | UnknownVersionError)
         queue.fail(job.key, str(error), passing=passing)
     except Exception as error:
-        log.exception("The table %s failed.", job.table)
+        _report_fault(job)
         passing = isinstance(error, OSError | MemoryError)
         queue.fail(job.key, f"The fit failed ({type(error).__name__}).", passing=passing)
     else:
         results.forget()
         if results.get(job.key) is None:
             queue.fail(job.key, "The result could not be saved. Is the disk full?", passing=True)
+
+
+def _report_fault(job: Job) -> None:
+    """Tell the process that started this one, which knows the form of the log."""
+    with suppress(OSError):
+        print(json.dumps({"table": job.table, "traceback": traceback.format_exc()}), flush=True)

@@ -1,8 +1,10 @@
 """Slow tables, computed by a real background process."""
 
+import logging
 import os
 import signal
 import time
+from logging.handlers import BufferingHandler
 
 import pytest
 
@@ -52,6 +54,16 @@ def test_the_queue_is_bounded_and_drained_by_one_process(dataset, slow):
     eventually(lambda: not dataset.fits.waiting())
     assert sorted(size for _, size in slow.starts()) == list(range(MOST_WAITING))
     assert len({process for process, _ in slow.starts()}) == 1
+
+
+def test_a_fault_in_a_fit_goes_to_the_log_of_the_server(dataset, slow, monkeypatch):
+    handler = BufferingHandler(100)
+    monkeypatch.setattr(logging.getLogger("epiratio"), "handlers", [handler])
+    assert ask(dataset, size=FAULTY) is None
+    slow.release()
+    [record] = eventually(lambda: [one for one in handler.buffer if one.levelname == "ERROR"])
+    assert record.getMessage() == "The table mock failed."
+    assert "RuntimeError: a fault in" in record.fields["traceback"]
 
 
 def test_failures_are_remembered(dataset, slow):
