@@ -6,8 +6,6 @@ An entry is a checksum, a JSON header and raw arrays. One that is damaged counts
 import hashlib
 import json
 import struct
-import time
-import uuid
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,12 +16,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from metrics.cache import source_digest
+
 from .errors import FileError, cause
+from .writing import atomic_write
 
 Arrays = dict[str, NDArray[Any]]
 
 _PREFIX = struct.Struct("<II")
-_ABANDONED_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Entry:
 
 
 def stamp_of(*paths: Path) -> str:
-    """The sizes and modification times of files, as text to compare."""
+    """Files' sizes and times. A copy can keep the modification time, but not the change time."""
     try:
-        return " ".join(f"{stat.st_size}:{stat.st_mtime_ns}" for stat in map(Path.stat, paths))
+        return repr([(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(Path.stat, paths)])
     except OSError as error:
         raise FileError(f"It cannot be opened: {cause(error)}.") from error
 
@@ -50,7 +50,7 @@ def digest(*parts: object) -> str:
 
 @cache
 def _code_version() -> str:
-    return digest(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+    return source_digest([Path(__file__).parent])
 
 
 class Cache:
@@ -79,26 +79,16 @@ class Cache:
         """Keep an entry. A full or read-only disk only makes the next load slower."""
         if (path := self._path(key)) is None:
             return
-        draft = path.with_suffix(f".{uuid.uuid4().hex}.draft")
-        with suppress(OSError):
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with draft.open("wb") as file:
-                    file.writelines(_encode(entry))
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+        with suppress(OSError), atomic_write(path) as file:
+            file.writelines(_encode(entry))
 
     def prune(self) -> None:
-        """Remove the entries this load did not ask for, and drafts that a killed process left."""
+        """Remove the entries this load did not ask for."""
         if self._folder is None:
             return
         with suppress(OSError):
             for path in set(self._folder.glob("*.parsed")) - self._used:
                 path.unlink(missing_ok=True)
-            for path in self._folder.glob("*.draft"):
-                if path.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
-                    path.unlink(missing_ok=True)
 
 
 def _encode(entry: Entry) -> list[Any]:

@@ -58,14 +58,17 @@ def to_geojson(shapes: Shapes, ids: Sequence[str], decimals: int) -> str:
     rounded = _rounded(shapes, decimals)
     lost = shapely.is_missing(rounded) & ~shapely.is_missing(shapes)
     rounded[lost] = shapes[lost]
-    features = []
-    for id_, shape in zip(ids, shapely.orient_polygons(rounded, exterior_cw=True), strict=True):
-        if shape is not None:
-            single = shapely.get_num_geometries(shape) == 1
-            geometry = json.loads(shapely.to_geojson(shape.geoms[0] if single else shape))
-            features.append({"type": "Feature", "id": id_, "properties": {}, "geometry": geometry})
-    collection = {"type": "FeatureCollection", "features": features}
-    return json.dumps(collection, separators=(",", ":"), ensure_ascii=False)
+    oriented = shapely.orient_polygons(rounded, exterior_cw=True)
+    single = shapely.get_num_geometries(oriented) == 1
+    texts = shapely.to_geojson(np.where(single, shapely.get_geometry(oriented, 0), oriented))
+    features = (_feature(id_, text) for id_, text in zip(ids, texts, strict=True) if text)
+    return f'{{"type":"FeatureCollection","features":[{",".join(features)}]}}'
+
+
+def _feature(id_: str, geometry: str) -> str:
+    # Numbers are spelt again by Python, so that a release of GEOS does not make a new version.
+    feature = {"type": "Feature", "id": id_, "properties": {}, "geometry": json.loads(geometry)}
+    return json.dumps(feature, separators=(",", ":"), ensure_ascii=False)
 
 
 def _rounded(shapes: Shapes, decimals: int) -> Shapes:

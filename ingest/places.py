@@ -35,7 +35,7 @@ class Places:
 def settle_places(folder: Path, config: Config, blocks: list[Block], cache: Cache) -> Places:
     """Read the population and boundaries, and apply the merges of dataset.toml."""
     rules = config.regions
-    labels = dict.fromkeys(label for labels in distinct_lists(blocks) for label in labels)
+    labels = dict.fromkeys(label for labels in _distinct_lists(blocks) for label in labels)
     boundaries = Boundaries.find(folder, config.boundaries, cache)
     roster = read_population(folder, config, labels)
     matched = None
@@ -67,7 +67,7 @@ def settle_places(folder: Path, config: Config, blocks: list[Block], cache: Cach
     )
 
 
-def distinct_lists(blocks: list[Block]) -> list[list[str]]:
+def _distinct_lists(blocks: list[Block]) -> list[list[str]]:
     """The blocks' labels, skipping lists that repeat the one before, as daily files do."""
     lists = [block.labels for block in blocks]
     return [one for one, before in zip(lists, [None, *lists], strict=False) if one != before]

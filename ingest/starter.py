@@ -7,6 +7,7 @@ from .errors import DatasetError, cause
 from .folder import INCOMING
 from .guess import guess_config
 from .text import suggestion
+from .writing import atomic_write
 
 _RECIPES = Path(__file__).resolve().parents[1] / "data" / "recipes"
 
@@ -28,9 +29,8 @@ def init_dataset(folder: Path, *, recipe: str | None = None, force: bool = False
         if not force and path.exists() and path.read_bytes() != text.encode():
             raise DatasetError("It exists already. Use --force to replace it.", file=CONFIG_FILE)
         (folder / INCOMING).mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{CONFIG_FILE}.tmp")
-        draft.write_bytes(text.encode())
-        draft.replace(path)
+        with atomic_write(path) as file:
+            file.write(text.encode())
     except OSError as error:
         raise DatasetError(f"It cannot be written: {cause(error)}.", file=CONFIG_FILE) from error
     return said

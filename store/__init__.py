@@ -1,7 +1,8 @@
 """Watch a dataset folder, publish immutable versions of it and hand out the current one."""
 
+from ingest import atomic_write
+
 from .dataset import Dataset
-from .disk import atomic_write
 from .errors import Busy, DamagedError, Pending
 from .history import VersionInfo
 from .location import user_cache

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ingest import atomic_write
 from metrics.series import Series
 
-from .disk import age, atomic_write, remove, stamp
+from .disk import age, remove, stamp
 
 # The widest come first, which keeps every array aligned.
 FIELDS = {"count": "float64", "total": "float64", "status": "uint8", "flags": "uint8"}

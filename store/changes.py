@@ -6,14 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ingest import FileReport, in_threads
+from ingest import FileReport, amount, counted, in_threads, listing
 from metrics.panel import Panel
 
 from .revisions import Example, Revision, revision
 
 # Changing this many cells is a correction, however small the dataset.
 _FEW_CELLS = 12
-_LISTED = 5
 _IN_USE = ("read", "kept")
 
 
@@ -27,7 +26,7 @@ class Comparison:
 
 def first_version(panel: Panel) -> Comparison:
     """The description of a version that has none before it."""
-    regions = _counted(len(panel.regions), "region")
+    regions = counted(len(panel.regions), "region")
     span = _span(panel.dates)
     return Comparison((f"First version: {', '.join(panel.outcomes)} for {regions}, {span}.",))
 
@@ -76,7 +75,7 @@ def _dates(old: Panel, new: Panel) -> Iterator[str]:
         dates = np.setdiff1d(ours.dates, theirs.dates)
         for run in (dates[dates < theirs.dates[0]], dates[dates >= theirs.dates[0]]):
             if len(run):
-                yield f"{verb} {_counted(len(run), unit)}: {_span(run)}{_silent(ours, run)}."
+                yield f"{verb} {counted(len(run), unit)}: {_span(run)}{_silent(ours, run)}."
 
 
 def _silent(panel: Panel, dates: np.ndarray) -> str:
@@ -89,23 +88,23 @@ def _silent(panel: Panel, dates: np.ndarray) -> str:
 def _members(kind: str, old: Sequence[str], new: Sequence[str]) -> Iterator[str]:
     for verb, names in (("added", set(new) - set(old)), ("removed", set(old) - set(new))):
         if names:
-            yield f"{kind} {verb}: {_listed(sorted(names))}."
+            yield f"{kind} {verb}: {listing(sorted(names))}."
 
 
 def _cells(outcome: str, found: Revision) -> Iterator[str]:
     if found.revised:
         largest = "; ".join(map(_example, found.examples))
-        values = _counted(found.revised, "earlier value")
+        values = counted(found.revised, "earlier value")
         yield f"Revised {values} of {outcome}. Largest: {largest}."
     if found.filled:
-        yield f"Filled in {_counted(found.filled, 'missing value')} of {outcome}."
+        yield f"Filled in {counted(found.filled, 'missing value')} of {outcome}."
     if found.removed:
-        yield f"Removed {_counted(found.removed, 'value')} of {outcome}."
+        yield f"Removed {counted(found.removed, 'value')} of {outcome}."
 
 
 def _example(example: Example) -> str:
     kind = " (starting total)" if example.total else ""
-    change = f"from {_number(example.before)} to {_number(example.after)}"
+    change = f"from {amount(example.before)} to {amount(example.after)}"
     return f"{example.region} on {example.date}{kind}, {change}"
 
 
@@ -115,15 +114,15 @@ def _unassigned(old: Panel, new: Panel) -> Iterator[str]:
             float(np.nansum(panel.unassigned[outcome].count)) if outcome in panel.unassigned else 0
             for panel in (old, new)
         )
-        if new.series[outcome].total is not None and _number(before) != _number(after):
-            yield f"Unassigned {outcome} went from {_number(before)} to {_number(after)}."
+        if new.series[outcome].total is not None and amount(before) != amount(after):
+            yield f"Unassigned {outcome} went from {amount(before)} to {amount(after)}."
 
 
 def _context(old: Panel, new: Panel) -> Iterator[str]:
     if old.regions.ids == new.regions.ids:
         before, after = old.regions.population, new.regions.population
         if changed := np.count_nonzero(~np.isclose(before, after, rtol=0, equal_nan=True)):
-            yield f"The population of {_counted(int(changed), 'region')} changed."
+            yield f"The population of {counted(int(changed), 'region')} changed."
         if (old.regions.names, old.regions.parents) != (new.regions.names, new.regions.parents):
             yield "The names or parents of regions changed."
     if (old.geography and old.geography.shapes) != (new.geography and new.geography.shapes):
@@ -146,22 +145,9 @@ def _files(old: Sequence[FileReport], new: Sequence[FileReport]) -> Iterator[str
     }
     for verb, names in groups.items():
         if names:
-            yield f"{'File' if len(names) == 1 else 'Files'} {verb}: {_listed(names)}."
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(names[:_LISTED]) + more
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+            yield f"{'File' if len(names) == 1 else 'Files'} {verb}: {listing(names)}."
 
 
 def _span(dates: np.ndarray) -> str:
     first, last = np.datetime_as_string(dates[[0, -1]], unit="D")
     return first if first == last else f"{first} to {last}"
-
-
-def _number(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".")

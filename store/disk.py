@@ -1,51 +1,22 @@
-"""File operations that leave nothing half-written, and the code version of derived files."""
+"""Small file operations, and the code version of derived files."""
 
 import json
-import os
 import time
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
+from ingest import atomic_write
 from metrics.cache import source_digest
 
 ROOT = Path(__file__).resolve().parents[1]
-_REPLACE_TRIES = 20
 
 
 @cache
 def code_version() -> str:
     """A digest of all the code that a number passes through."""
     return source_digest(ROOT / name for name in ("ingest", "metrics", "store"))
-
-
-@contextmanager
-def atomic_write(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
-    """Write a file that appears whole or not at all. A durable one also survives a power cut."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with temporary.open("wb") as file:
-            yield file
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        _replace(temporary, path)
-    finally:
-        remove(temporary)
-
-
-def _replace(source: Path, target: Path) -> None:
-    """Windows refuses to replace a file during the moment that a reader has it open."""
-    for _ in range(_REPLACE_TRIES if os.name == "nt" else 0):
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(0.05)
-    source.replace(target)
 
 
 def write_json(path: Path, value: Any, *, durable: bool = False) -> None:

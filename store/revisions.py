@@ -114,7 +114,7 @@ def _largest(
     order = np.argsort(-np.abs(after[rows, columns] - before[rows, columns]), kind="stable")
     return [
         Example(
-            region=old.regions.names[column],
+            region=old.regions.labels[column],
             date=old.date(start + row),
             before=float(before[row, column]),
             after=float(after[row, column]),

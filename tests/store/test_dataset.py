@@ -1,6 +1,7 @@
 """Publishing, keeping and finding versions."""
 
 import gc
+import os
 import shutil
 import weakref
 
@@ -154,3 +155,12 @@ def test_two_datasets_of_one_name_cannot_share_a_state_folder(folder, tmp_path):
         Dataset(twin, tmp_path / "state")
     shutil.rmtree(folder)
     assert len(Dataset(twin, tmp_path / "state").versions()) == 1
+
+
+def test_a_correction_of_the_same_size_and_modification_time_is_read(dataset):
+    path = dataset.folder / "incoming" / "history.csv"
+    before = path.stat()
+    path.write_text(path.read_text().replace("2021-01-01,A,100,", "2021-01-01,A,107,"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    dataset.refresh()
+    assert total_cases(dataset.current()) == expected_cases(40) + 7
