@@ -45,10 +45,12 @@ def intervals(frame: pd.DataFrame, key: str, spell: Callable[[float], str]) -> l
 
 
 def region_grid(frame: pd.DataFrame, places: Places, *columns: Column) -> Grid:
-    """A grid with a row per region, which a click selects."""
-    regions = frame["region"].tolist()
+    """A grid with a row per region, which a click selects if it is among those shown."""
+    regions, shown = frame["region"].tolist(), set(places.ids)
     names = Column("Region", [places.names[one] for one in regions], kind="region", width=170)
-    return Grid([names, *columns], regions, places.selected)
+    return Grid(
+        [names, *columns], [one if one in shown else "" for one in regions], places.selected
+    )
 
 
 def ranking_grid(ranking: pd.DataFrame, places: Places) -> Grid:
@@ -94,8 +96,8 @@ def _any_number(value: float) -> str:
 def data_grid(frame: pd.DataFrame, names: Mapping[str, str], hints: Mapping[str, str]) -> Grid:
     """Any table, newest first, with regions by name and descriptions on the headers."""
     columns = []
-    if "date" in frame:
-        frame = frame.sort_values("date", ascending=False, kind="stable")
+    if dates := [key for key in ("date", "day", "week_start") if key in frame]:
+        frame = frame.sort_values(dates[0], ascending=False, kind="stable")
     for key, values in frame.drop(
         columns="name" if "region" in frame else [], errors="ignore"
     ).items():

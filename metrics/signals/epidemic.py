@@ -39,7 +39,7 @@ def _margin(ratio: Ratio, above: float, dispersion: Floats) -> Floats:
 
 
 def high(day: Day) -> Iterator[Signal]:
-    """Areas whose ratios reach `signal_ratio`, and are surely above `high_ratio`."""
+    """Areas whose WCSIR reaches `signal_ratio`, and whose high ratios are surely so."""
     day.panel.require("cases", "tests", "population")
     settings, ratios = day.panel.settings, day.ratios
     dispersion, threshold = _dispersion(day), day.threshold(np.inf)
@@ -47,12 +47,13 @@ def high(day: Day) -> Iterator[Signal]:
     csir, cstr, wcsir = (ratios[key].value[0] for key in ("csir", "cstr", "wcsir"))
     strong = (wcsir >= settings.signal_ratio) & (margins["wcsir"] > threshold)
     hidden = strong & (day.verdicts == Verdict.HIDDEN) & (cstr * settings.high_ratio <= 1)
-    for area in np.flatnonzero(hidden | (strong & (day.verdicts == Verdict.BOTH))):
+    both = strong & (day.verdicts == Verdict.BOTH) & (margins["csir"] > threshold)
+    for area in np.flatnonzero(hidden | both):
         cases = f"{ratios['wcsir'].observed[0, area]:,.0f} cases in {day.days} days"
         if hidden[area]:
             reason = (
                 f"Positivity is {wcsir[area]:.1f} times the national figure and testing "
-                f"{cstr[area]:.0%} of it, while cases per head are {csir[area]:.1f} times ({cases})."
+                f"{cstr[area]:.0%} of it; cases per head are {csir[area]:.1f} times ({cases})."
             )
         else:
             reason = (
@@ -70,7 +71,7 @@ def _rising(day: Day, trend: pd.DataFrame, above: float, beside: str) -> Iterato
     margin = divide((low + top) / 2 - above, (top - low) / 2 / stdtrit(freedom, 0.975))
     fast = trend["doubling_days"].to_numpy() <= day.panel.settings.signal_doubling_days
     for area in np.flatnonzero(fast & (margin > day.threshold(freedom))):
-        rate, least, most = np.expm1([trend["growth"].iloc[area], low[area], top[area]])
+        rate, least, most = trend["growth"].iloc[area], low[area], top[area]
         reason = (
             f"Cases are doubling every {trend['doubling_days'].iloc[area]:.0f} days, up "
             f"{rate:.0%} a day ({least:.0%} to {most:.0%}){beside}."
@@ -89,7 +90,7 @@ def rising(day: Day) -> Iterator[Signal]:
         yield replace(signal, strength=np.inf)
     if len(day.rolled.regions) > 1:
         growth = float(np.nan_to_num(national["growth"].iloc[0]))
-        beside = f", against {np.expm1(growth):+.0%} nationally".replace("-", "−")
+        beside = f", against {growth:+.0%} nationally".replace("-", "−")
         yield from _rising(day, recent_trend(day.rolled, day.row), max(growth, 0), beside)
 
 
