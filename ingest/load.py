@@ -1,5 +1,6 @@
 """A dataset folder in; one validated panel out."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +18,8 @@ from .extras import read_events, read_flows
 from .folder import INCOMING
 from .incoming import Dropped, FileReport, file_problems, read_incoming
 from .overlay import Overlay
-from .places import settle_places
+from .parsed import Block
+from .places import Places, settle_places
 from .rows import plan_calendar
 from .slots import Slots
 from .strata import build_strata
@@ -46,17 +48,31 @@ def load_panel(folder: Path, *, cache: Path | None = None) -> Loaded:
         raise DatasetError(f"There is no dataset folder called `{name}`.")
     config = read_config(folder)
     kept = Cache(cache)
-    files = read_incoming(folder, config, kept)
+    files, settling = _read_side_by_side(folder, config, kept)
     problems = file_problems(files, config)
     if not any(file.blocks for file in files):
         raise DatasetError(_nothing_read(files, problems), others=problems)
     try:
-        panel = _panel(folder, config, files, kept, problems)
+        panel = _panel(folder, config, files, settling.result(), problems)
     except DatasetError as error:
         error.problems += tuple(problems)
         raise
     kept.prune()
     return Loaded(panel, tuple(file.report() for file in sorted(files, key=lambda f: f.name)))
+
+
+def _read_side_by_side(
+    folder: Path, config: Config, cache: Cache
+) -> tuple[list[Dropped], Future[Places]]:
+    """The counts and the places. A mistake in the places is raised only when they are asked for."""
+
+    def counts() -> list[Block]:
+        return [block for file in reading.result() for block in file.blocks]
+
+    with ThreadPoolExecutor(2) as pool:
+        reading = pool.submit(read_incoming, folder, config, cache)
+        settling = pool.submit(settle_places, folder, config, counts, cache)
+    return reading.result(), settling
 
 
 def _nothing_read(files: list[Dropped], problems: list[Problem]) -> str:
@@ -67,9 +83,8 @@ def _nothing_read(files: list[Dropped], problems: list[Problem]) -> str:
 
 
 def _panel(
-    folder: Path, config: Config, files: list[Dropped], cache: Cache, problems: list[Problem]
+    folder: Path, config: Config, files: list[Dropped], places: Places, problems: list[Problem]
 ) -> Panel:
-    places = settle_places(folder, config, [b for file in files for b in file.blocks], cache)
     problems += places.problems
     corrections = read_corrections(folder, config.reading, places)
     slots = Slots(places, config.regions, files)

@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain, groupby
 from pathlib import Path
 
 import numpy as np
@@ -32,15 +34,20 @@ class Places:
     problems: list[Problem]
 
 
-def settle_places(folder: Path, config: Config, blocks: list[Block], cache: Cache) -> Places:
-    """Read the population and boundaries, and apply the merges of dataset.toml."""
+def settle_places(
+    folder: Path, config: Config, counts: Callable[[], list[Block]], cache: Cache
+) -> Places:
+    """Read the population and boundaries, and apply the merges of dataset.toml.
+
+    `counts` may have to wait for the files, so it is called only if they decide something.
+    """
     rules = config.regions
-    labels = dict.fromkeys(label for labels in _distinct_lists(blocks) for label in labels)
     boundaries = Boundaries.find(folder, config.boundaries, cache)
-    roster = read_population(folder, config, labels)
+    roster = read_population(folder, config, lambda: _labels(counts()))
     matched = None
     if roster is None:
-        roster = Roster.of(_ids_in_counts(list(labels), blocks, rules))
+        blocks = counts()
+        roster = Roster.of(_ids_in_counts(blocks, rules))
         if boundaries:
             roster, matched = _from_boundaries(roster, boundaries, rules, blocks)
     matcher = _matcher(roster, rules)
@@ -67,20 +74,20 @@ def settle_places(folder: Path, config: Config, blocks: list[Block], cache: Cach
     )
 
 
-def _distinct_lists(blocks: list[Block]) -> list[list[str]]:
-    """The blocks' labels, skipping lists that repeat the one before, as daily files do."""
-    lists = [block.labels for block in blocks]
-    return [one for one, before in zip(lists, [None, *lists], strict=False) if one != before]
+def _labels(blocks: list[Block]) -> list[str]:
+    """Each label once. A list that repeats the one before, as in daily files, is passed over."""
+    lists = (labels for labels, _ in groupby(block.labels for block in blocks))
+    return list(dict.fromkeys(chain.from_iterable(lists)))
 
 
 def _matcher(roster: Roster, rules: RegionRules) -> Matcher:
     return Matcher(roster.regions.index.tolist(), roster.regions["name"].tolist(), rules)
 
 
-def _ids_in_counts(labels: list[str], blocks: list[Block], rules: RegionRules) -> list[str]:
+def _ids_in_counts(blocks: list[Block], rules: RegionRules) -> list[str]:
     """One id for labels that differ only in spelling, unless a file has them side by side."""
     aliases = {label_key(old): new for old, new in rules.aliases.items()}
-    placed = [label for label in labels if not is_placeless(label, rules.unassigned)]
+    placed = [label for label in _labels(blocks) if not is_placeless(label, rules.unassigned)]
     placed = [label for label in placed if not is_total(label, rules.total)] or placed
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
     for label in placed:

@@ -1,6 +1,6 @@
 """Read the population file."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,6 +20,8 @@ from .matching import is_placeless, is_total
 from .numbers import read_numbers
 from .table import Labels, Table, among
 from .text import counted, is_remark, label_key, listing
+
+_Seen = Callable[[], Collection[str]]
 
 _PLAIN_NAMES = ("region", "population", "name", "parent", "parent_name", "age", "sex", "mass")
 
@@ -44,8 +46,8 @@ class Roster:
         return cls(regions=pd.DataFrame(blank, index=pd.Index(ids, dtype=object)), file=file)
 
 
-def read_population(folder: Path, config: Config, labels: Collection[str]) -> Roster | None:
-    """The population file, if there is one. `labels` are the regions seen in the counts."""
+def read_population(folder: Path, config: Config, labels: _Seen) -> Roster | None:
+    """The population file, if there is one. `labels` gives the regions seen in the counts."""
     spec = config.population
     path = find_file(folder, "population", given=spec.file, key="population.file")
     if path is None:
@@ -78,17 +80,17 @@ def best_column(table: Table, labels: Collection[str], skip: Collection[int] = (
     return best if best is not None and scores[best] else None
 
 
-def _ids(table: Table, config: Config, labels: Collection[str], people: list[int]) -> Labels:
+def _ids(table: Table, config: Config, labels: _Seen, people: list[int]) -> Labels:
     if ids := table.optional(config.population.region, "region"):
         return ids
-    found = best_column(table, labels, skip=people)
+    found = best_column(table, labels(), skip=people)
     if found is None:
         return table.labels(table.require(("region",)))
     table.notes.append(f"The column `{table.names[found]}` matches the counts and is the id.")
     return table.labels([found])
 
 
-def _rows(table: Table, config: Config, labels: Collection[str]) -> pd.DataFrame:
+def _rows(table: Table, config: Config, labels: _Seen) -> pd.DataFrame:
     """A frame of the rows that count, indexed by their position in the table."""
     spec = config.population
     people = table.require(spec.population or ("population",))
