@@ -10,6 +10,7 @@ from metrics.errors import EpiRatioError
 
 from .dataset import Dataset
 from .disk import code_version
+from .heaps import limit_heaps
 from .inputs import Settling, Snapshot
 from .status import DatasetStatus
 
@@ -47,6 +48,7 @@ class Watcher:
     """A thread per dataset. Every worker has its own, and the refresh lock lets one do the work."""
 
     def __init__(self, datasets: Iterable[Dataset]) -> None:
+        limit_heaps()
         self._followers = [_Follower(dataset) for dataset in datasets]
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
