@@ -14,7 +14,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from .disk import atomic_write, read_json, remove, write_json
+from ingest import atomic_write
+
+from .disk import read_json, remove, write_json
 from .errors import DamagedError
 
 Columns = Mapping[str, NDArray[Any]]
@@ -111,12 +113,15 @@ def _columns_name(columns: Columns) -> str:
 
 def _parquet(columns: Columns) -> bytes:
     # A dictionary would merge 0.0 with -0.0 and one NaN with another, and so change the digest.
+    # Floats split into their bytes, in columns without nulls, are written three times as fast.
     sink = pa.BufferOutputStream()
+    schema = [pa.field(n, pa.from_numpy_dtype(c.dtype), nullable=False) for n, c in columns.items()]
     pq.write_table(
-        pa.table(dict(columns)),
+        pa.table(dict(columns), schema=pa.schema(schema)),
         sink,
         compression="zstd",
         use_dictionary=False,
+        use_byte_stream_split=[name for name, one in columns.items() if one.dtype == np.float64],
         write_statistics=False,
     )
     return sink.getvalue().to_pybytes()
