@@ -177,8 +177,9 @@ def _ranking(context: Context) -> Card:
         reading=f"{context.period}. 1 is the national level; brackets hold the 95% interval.",
         body=ranking_grid(ranking, context.places),
         notes=[
+            *ranking.attrs["notes"],
             "WCSIR is a second view, not the truth: a region that tests only the sickest looks "
-            "worse on it. Read the two together."
+            "worse on it. Read the two together.",
         ],
         data=ranking,
     )

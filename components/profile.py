@@ -17,6 +17,7 @@ def profile_finding(name: str, verdict: str) -> str:
         Verdict.NOT_RAISED: "is not clearly above the national level",
         Verdict.TOO_FEW: "has too few cases to tell",
         Verdict.MISSING: "has reports missing, so it cannot be judged",
+        Verdict.REVISED: "had more cases withdrawn than reported, so it cannot be judged",
         Verdict.PROVISIONAL: "has no verdict yet, as this day's reports are still coming in",
     }
     return words.opening(f"{name} {said.get(Verdict(verdict), f'is {verdict}')}.")

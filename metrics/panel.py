@@ -159,10 +159,18 @@ class Panel:
 
 
 def _last_complete(series: Series, share: float) -> int:
-    """The last row on which enough regions reported, against the median of the 14 rows before."""
+    """The last row on which enough regions reported, against the median of the 14 rows before.
+
+    Regions that have been silent for three rows are no longer waited for, unless they are the
+    majority, so that one that has stopped does not hold back the news from all the others.
+    """
     reporting = np.count_nonzero(series.status != Status.NOT_REPORTED, axis=1)
     for row in np.flatnonzero(reporting)[::-1]:
         before = reporting[max(row - 14, 0) : row]
-        if not before.any() or reporting[row] >= share * np.median(before[before > 0]):
+        if not before.any():
+            return int(row)
+        usual = np.median(before[before > 0])
+        awaited = np.clip(before[before > 0][-3:].max(), usual / 2, usual)
+        if reporting[row] >= share * awaited:
             return int(row)
     return 0

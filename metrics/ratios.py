@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .gaps import sum_over_gaps
 from .levels import grouping
 from .panel import Panel
 from .poisson import poisson_limits
@@ -25,10 +26,8 @@ class Ratio:
 
     @cached_property
     def value(self) -> Floats:
-        """The ratio. It is NaN where revisions have left a negative count."""
+        """The ratio, or NaN where nothing is expected."""
         ratio = divide(self.observed, self.expected)
-        if np.fmin.reduce(ratio, axis=None, initial=0) < 0:
-            ratio[ratio < 0] = np.nan
         return divide(np.ones(1), ratio) if self.inverse else ratio
 
     @cached_property
@@ -114,6 +113,17 @@ class Ratios:
         return self._compare(self._cases, self._tests)
 
     @cached_property
+    def per_paired_test(self) -> Comparison:
+        """The same on only the days that have both, which a missing report cannot bias."""
+        if not {self.outcome, "tests"} <= set(self.panel.series):
+            return self.per_test
+        cases, tests = self.panel.series[self.outcome], self.panel.series["tests"]
+        return self._compare(
+            self._cases - sum_over_gaps(tests, cases.count, self.length, self.rows),
+            self._tests - sum_over_gaps(cases, tests.count, self.length, self.rows),
+        )
+
+    @cached_property
     def _day_per_head(self) -> Comparison:
         return self._compare(self._sum(self.outcome, 1), self._population)
 
@@ -133,7 +143,11 @@ class Ratios:
     def _sum(self, outcome: str, length: int | None) -> Floats:
         if outcome not in self.panel.series:
             return np.full((len(self.rows), len(self.panel.regions)), np.nan)
-        return self.panel.series[outcome].window_sum(length, self.rows)
+        sums = self.panel.series[outcome].window_sum(length, self.rows)
+        # A sum that revisions have made negative would lower the rate that all others are held to.
+        return (
+            np.where(sums < 0, np.nan, sums) if np.fmin.reduce(sums, None, initial=0) < 0 else sums
+        )
 
     def _compare(self, observed: Floats, exposure: Floats) -> Comparison:
         sums = [part.sum(axis=1, keepdims=True) for part in (observed, exposure)]

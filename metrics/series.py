@@ -67,13 +67,17 @@ class Series:
     flags: Codes
 
     @cached_property
+    def stock_row(self) -> Integers:
+        """The row of each region's starting stock, or −1 if it has none."""
+        first = np.argmax(self.status != Status.NOT_REPORTED, axis=0)
+        return np.where(np.isnan(self.count[first, np.arange(first.size)]), first, -1)
+
+    @cached_property
     def _gaps(self) -> "_Gaps":
         assert self.total is not None
-        first = np.argmax(self.status != Status.NOT_REPORTED, axis=0)
-        stock = np.isnan(self.count[first, np.arange(first.size)])
         columns = np.flatnonzero(np.isnan(self.count[1:].sum(axis=0) + self.total[0]))
         counted = np.cumsum(np.isfinite(self.count[:, columns]), axis=0, dtype=np.int16)
-        return _Gaps(np.where(stock, np.nan, 0.0), columns, counted)
+        return _Gaps(np.where(self.stock_row >= 0, np.nan, 0.0), columns, counted)
 
     def window_sum(self, length: int | None, rows: Integers) -> Floats:
         """The sum over the `length` rows that end at each of `rows`; None means since the start.

@@ -5,14 +5,17 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from .gaps import sum_over_gaps
 from .ratios import Ratio, Ratios
 from .series import Booleans, Floats, Status, divide
 from .settings import Settings
 
-# An area's reports count as missing when it lacks this share of those that the median area made
-# in the window, of which only the last four weeks are looked at.
+# An area's reports count as missing when it lacks this share of those that the median area made,
+# in the window or in its last four weeks.
 _GAP = 0.25
 _RECENT_DAYS = 28
+# WCSIR is biased by days that lack cases or tests when leaving them out moves it by this factor.
+_BIAS = 1.05
 
 
 class Verdict(StrEnum):
@@ -26,6 +29,7 @@ class Verdict(StrEnum):
     NOT_RAISED = "not raised"
     TOO_FEW = "too few cases to tell"
     MISSING = "reports missing"
+    REVISED = "counts revised down"
     PROVISIONAL = "provisional"
 
 
@@ -52,39 +56,54 @@ def _is_high(ratio: Ratio, settings: Settings) -> Booleans:
     return material & (ratio.limits[0] > 1)
 
 
-def _share_missing(ratios: Ratios, outcome: str) -> Floats:
-    panel, rows = ratios.panel, ratios.rows
-    if outcome not in panel.series:
+def _share_missing(ratios: Ratios, length: int | None) -> Floats:
+    """Each day weighs as much as its national count, so one before any outbreak is no loss."""
+    series, rows = ratios.panel.series[ratios.outcome], ratios.rows
+    if (series.status[: rows.max() + 1] != Status.NOT_REPORTED).all():
         return np.zeros((len(rows), 1))
-    recent = _RECENT_DAYS // panel.step
-    length = min(ratios.length or recent, recent)
-    first = max(int(rows.min()) - length + 1, 0)
-    reported = panel.series[outcome].status[first : rows.max() + 1] != Status.NOT_REPORTED
-    running = np.pad(np.cumsum(reported, axis=0), ((1, 0), (0, 0)))
-    made = running[rows - first + 1] - running[np.maximum(rows - first + 1 - length, 0)]
+    weights = np.maximum(np.nansum(series.count, axis=1, keepdims=True), 0)
+    running = np.vstack([[0], weights.cumsum(axis=0)])
+    whole = running[rows + 1] - running[np.maximum(rows + 1 - (length or len(running)), 0)]
+    made = whole - sum_over_gaps(series, weights, length, rows)
     share = np.nan_to_num(np.clip(1 - divide(made, np.median(made, axis=1, keepdims=True)), 0, 1))
     # A region that is left out of its parent's ratios altogether does not bias them.
-    counted = np.where(np.isnan(panel.series[outcome].window_sum(ratios.length, rows)), np.nan, 1)
+    counted = np.where(np.isnan(series.window_sum(ratios.length, rows)), np.nan, 1)
     return np.nan_to_num(divide(ratios.areas.add(share * counted), ratios.areas.add(counted)))
+
+
+def _lacks_reports(ratios: Ratios) -> Booleans:
+    recent = _RECENT_DAYS // ratios.panel.step
+    lengths = {ratios.length, min(ratios.length or recent, recent)}
+    return np.max([_share_missing(ratios, length) for length in lengths], axis=0) >= _GAP
+
+
+def unpaired(ratios: Ratios) -> Booleans:
+    """Whether days with cases but no tests, or the reverse, bias an area's LPR."""
+    whole, paired = (
+        divide(one.observed, one.exposure) for one in (ratios.per_test, ratios.per_paired_test)
+    )
+    return (whole > _BIAS * paired) | (paired > _BIAS * whole)
 
 
 def verdicts(ratios: Ratios) -> NDArray[np.str_]:
     """The verdict for each row and area.
 
-    Missing reports lower CSIR, so they withhold reassurance but not an alarm. They bias WCSIR
-    when cases and tests are not missing alike, and it is then left out of the verdict.
+    Missing reports lower CSIR, so they withhold reassurance but not an alarm. A missing report of
+    tests looks like low testing, so WCSIR is left out where the days that have both say otherwise.
     """
     panel, settings = ratios.panel, ratios.panel.settings
-    csir, wcsir = ratios["csir"], ratios["wcsir"]
-    cases_gap, tests_gap = (_share_missing(ratios, name) for name in (ratios.outcome, "tests"))
-    has_csir = np.isfinite(csir.value) & (cases_gap < _GAP)
-    has_wcsir = np.isfinite(wcsir.value) & (np.abs(tests_gap - cases_gap) < _GAP)
+    csir, wcsir, paired = ratios["csir"], ratios["wcsir"], ratios.per_paired_test.standardised
+    lacking = _lacks_reports(ratios)
+    bar = settings.high_ratio
+    disputed = unpaired(ratios) & ((wcsir.value >= bar) != (paired.value >= bar))
+    has_csir, has_wcsir = np.isfinite(csir.value) & ~lacking, np.isfinite(wcsir.value) & ~disputed
     on_cases, on_tests = _is_high(csir, settings), _is_high(wcsir, settings) & has_wcsir
     unsure = [
         (too_few(ratio, settings) | (ratio.value >= settings.high_ratio)) & has
         for ratio, has in ((csir, has_csir), (wcsir, has_wcsir))
     ]
     counted = np.isfinite(csir.observed) | np.isfinite(wcsir.observed)
+    sums = panel.series[ratios.outcome].window_sum(ratios.length, ratios.rows)
     rules = {
         Verdict.PROVISIONAL: (ratios.rows > panel.last_complete(ratios.outcome))[:, None],
         Verdict.BOTH: on_cases & on_tests,
@@ -92,7 +111,8 @@ def verdicts(ratios: Ratios) -> NDArray[np.str_]:
         Verdict.HEAVY: on_cases & has_wcsir,
         Verdict.CASES: on_cases,
         Verdict.POSITIVITY: on_tests,
-        Verdict.MISSING: ~counted | (cases_gap >= _GAP),
+        Verdict.REVISED: ~counted & (ratios.areas.add(sums) < 0),
+        Verdict.MISSING: ~counted | lacking | disputed,
         Verdict.TOO_FEW: unsure[0] | unsure[1] | ~(has_csir | has_wcsir),
     }
     return np.select(list(rules.values()), list(map(str, rules)), str(Verdict.NOT_RAISED))

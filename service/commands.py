@@ -67,7 +67,9 @@ def export(options: Namespace) -> int:
     status = _bring_up_to_date(dataset)
     if VERSION.name not in given and options.table != "problems":
         _warn_of_errors(status)
-    frame = table_request(dataset, options.table, given).frame(wait=True)
+    asked = table_request(dataset, options.table, given)
+    frame = asked.frame(wait=True)
+    _tell("note", asked.date_notes())
     _tell("note", [*frame.attrs.get("notes", ()), *[SIMULATED] * ("simulated" in frame)])
     sys.stdout.buffer.writelines(csv_chunks(frame))
     return 0

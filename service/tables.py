@@ -10,7 +10,7 @@ import pandas as pd
 from metrics.catalogue import find_table
 from metrics.errors import OptionError
 from metrics.levels import grouping
-from metrics.options import Option
+from metrics.options import DATE, Option
 from metrics.panel import Panel, Problem
 from metrics.regions import Regions
 from metrics.table import Query, Table
@@ -39,6 +39,16 @@ class TableRequest:
         """A text that differs whenever the answer might. It also checks the options."""
         tag = self.version.tag(self.table.name, self.options) if self.version else ""
         return tag + self.status.token if self._lists_current_problems else tag
+
+    def date_notes(self) -> list[str]:
+        """That the default date is not the dataset's last, if it is not."""
+        if self.version is None or DATE not in self.table.options or "date" in self.options:
+            return []
+        panel = self.version.panel
+        row = self.table.query(panel, self.options).row
+        if row in (None, len(panel.dates) - 1):
+            return []
+        return [f"This is as of {panel.date(row or 0)}. Days to {panel.date(-1)} are incomplete."]
 
     def frame(self, *, wait: bool) -> pd.DataFrame:
         """The table. That of a simulation says so in every row."""

@@ -12,7 +12,7 @@ from ..panel import Panel
 from ..ratios import Ratio, Ratios
 from ..series import Booleans, Floats, Integers, Status, divide
 from ..table import AREA_COLUMNS, Query, Table, area_frame, columns_of, long_frame
-from ..verdicts import HIGH, Verdict, verdicts
+from ..verdicts import HIGH, Verdict, unpaired, verdicts
 from .counts import window_sums
 
 RATIO_OPTIONS = (DATE, REGION, LEVEL, WINDOW, OUTCOME)
@@ -74,6 +74,18 @@ def _interpolated(ratios: Ratios, level: str, outcome: str) -> Booleans:
     return status[ratios.rows] == Status.INTERPOLATED
 
 
+def _notes(ratios: Ratios) -> list[str]:
+    """What qualifies the ratios of one row."""
+    names = np.array(ratios.areas.names, dtype=object)[ratios.columns][unpaired(ratios)[0]]
+    if not len(names):
+        return []
+    where = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
+    return [
+        f"In the period to {ratios.panel.date(ratios.rows[0])}, some days have counts but no tests "
+        f"or the reverse. That biases positivity and WCSIR in {where}."
+    ]
+
+
 def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
     chosen, ids = columns_of(grouping(panel, query.level).ids, query)
     ratios = ratios_for(panel, query, columns=chosen)
@@ -86,7 +98,9 @@ def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
         "tests_interpolated": _interpolated(ratios, query.level, "tests"),
         "provisional": (ratios.rows > panel.last_complete(query.outcome))[:, None],
     }
-    return long_frame(panel, ratios.rows, ids, columns | marks)
+    frame = long_frame(panel, ratios.rows, ids, columns | marks)
+    frame.attrs["notes"] = _notes(ratios_for(panel, query, ratios.rows[-1:], columns=chosen))
+    return frame
 
 
 def _rank(values: Floats) -> pd.Series:
@@ -109,6 +123,7 @@ def _ranking(panel: Panel, query: Query) -> pd.DataFrame:
         **_counts(ratios),
     }
     frame = area_frame(ratios.areas, columns)
+    frame.attrs["notes"] = _notes(ratios)
     return frame.sort_values(["wcsir_rank", "csir_rank"], kind="stable", ignore_index=True)
 
 

@@ -26,7 +26,7 @@ def test_limits_equal_statsmodels():
 def test_zero_is_a_ratio_but_undefined_and_negative_are_empty():
     panel = make_panel(cases=[[0, 0, 0], [0, 9, nan], [-1, 5, 5]], population=[1, 1, 1])
     sir = compute_table(panel, "ratios")["sir"]
-    np.testing.assert_allclose(sir, [nan, nan, nan, 0, 2, nan, nan, 5 / 3, 5 / 3])
+    np.testing.assert_allclose(sir, [nan, nan, nan, 0, 2, nan, nan, 1, 1])
 
 
 def test_no_tests_is_not_an_infinite_risk():
@@ -89,7 +89,7 @@ def test_a_region_that_stops_reporting_is_neither_safe_nor_hidden():
     panel = make_panel(cases=cases, tests=tests, population=np.ones(20))
     said = compute_table(panel, "ranking", window=7, date="2021-01-07").set_index("region")
     assert said.loc["r1", "wcsir_low"] > 1.5
-    assert said.loc[["r0", "r1"], "verdict"].tolist() == ["reports missing", "not raised"]
+    assert said.loc[["r0", "r1"], "verdict"].tolist() == ["reports missing"] * 2
 
 
 def test_provisional_days_have_no_verdict_and_are_not_the_default():
@@ -151,3 +151,46 @@ def test_a_small_move_gets_the_decimals_that_show_it():
     panel = make_panel(cases=[[130, 9870], [3, 97]], tests=[[1000, 9000], [0, 0]])
     (sentence,) = column(panel, "movement", "sentence", days=1, region="r0")
     assert "mainly because its share of cases rose from 1.30% to 1.32%" in sentence
+
+
+def alike(days=60, regions=6):
+    counts = {"cases": np.full((days, regions), 100.0), "tests": np.full((days, regions), 1000.0)}
+    return counts | {"population": np.ones(regions)}
+
+
+@pytest.mark.parametrize(("missing", "window"), [(slice(-3, None), 14), (slice(35), "all")])
+def test_missing_test_reports_are_not_taken_for_low_testing(missing, window):
+    parts = alike()
+    parts["tests"][missing, 0] = nan
+    ranking = compute_table(make_panel(**parts), "ranking", window=window, date="2021-03-01")
+    assert ranking["wcsir"][0] > 1.2
+    assert ranking["verdict"].tolist() == ["reports missing"] + ["not raised"] * 5
+    assert "biases positivity and WCSIR in R0." in ranking.attrs["notes"][0]
+
+
+def test_low_testing_is_still_seen_through_a_missing_report():
+    parts = alike()
+    parts["tests"][:, 0] /= 2
+    parts["tests"][-3, 0] = nan
+    said = column(make_panel(**parts), "ranking", "verdict", window=7)
+    assert said[0] == "possibly hidden by low testing"
+
+
+def test_a_late_start_is_not_reassuring():
+    parts = alike()
+    parts["cases"][:25, 0] = parts["tests"][:25, 0] = nan
+    assert column(make_panel(**parts), "ranking", "verdict")[0] == "reports missing"
+
+
+def test_one_regions_revision_does_not_raise_the_others():
+    parts = alike()
+    parts["cases"][-1, 0] = -2000
+    said = column(make_panel(**parts), "ranking", "verdict", window=7)
+    assert said == ["counts revised down"] + ["not raised"] * 5
+
+
+@pytest.mark.parametrize(("silent", "days", "waited"), [(1, 1, 1), (1, 3, 3), (1, 4, 0), (5, 5, 5)])
+def test_a_region_that_has_stopped_is_not_waited_for(silent, days, waited):
+    parts = alike()
+    parts["cases"][-days:, :silent] = nan
+    assert make_panel(**parts).last_complete() == 59 - waited

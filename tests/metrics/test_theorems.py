@@ -111,3 +111,15 @@ def test_the_two_parts_of_a_move_add_up_to_it(outbreak, window):
     moved = compute_table(make_panel(**outbreak), "movement", days=1, window=window)
     whole = np.log(moved["wcsir"] / moved["wcsir_before"])
     np.testing.assert_allclose(moved["from_cases"] + moved["from_tests"], whole, atol=1e-12)
+
+
+@given(outbreaks(gaps=True), windows, st.integers(0, 1))
+def test_paired_counts_are_those_of_the_days_that_have_both(outbreak, window, skipped):
+    panel = make_panel(**outbreak)
+    rows = np.arange(skipped, len(panel.dates))
+    got = Ratios(panel, rows, window=window).per_paired_test.observed
+    both = pd.DataFrame(np.where(np.isnan(outbreak["tests"]), np.nan, outbreak["cases"]))
+    sums = both.fillna(0).rolling(window or 99, min_periods=1).sum().to_numpy()[rows]
+    known = np.isfinite(got)
+    np.testing.assert_allclose(got[known], sums[known])
+    assert (sums[~known] == 0).all()
