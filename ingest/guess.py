@@ -13,12 +13,11 @@ from .containers import is_document, read_table
 from .errors import DatasetError, FileError
 from .folder import BOUNDARY_KINDS, INCOMING, beside_incoming, find_file, incoming_files
 from .guess_source import SourceGuess
-from .layouts import is_plain
 from .population import best_column
 from .section import Section
 from .table import Table
-from .text import label_key
-from .vocabulary import outcome_of, suggests
+from .text import label_key, listing
+from .vocabulary import is_positive_tests, outcome_of, suggests
 
 _Samples = list[tuple[str, Table | FileError]]
 
@@ -40,28 +39,40 @@ def guess_config(folder: Path) -> tuple[str, list[str]]:
     """The text of a dataset.toml for a folder, and a sentence for each guess."""
     kinds = _joined({pattern: _sample(paths) for pattern, paths in _kinds(folder).items()})
     known, sections = _known_regions(folder)
-    sources, said, labels = [], [], set()
+    guesses = _guesses(kinds, known)
+    labels = {label for guess in guesses.values() for label in guess.labels}
+    sources, said = [], []
     for pattern, samples in kinds.items():
-        tables = [(name, table) for name, table in samples if isinstance(table, Table)]
-        if not tables:
+        if (guess := guesses.get(pattern)) is None:
             said.append(f"`{pattern}` cannot be read. {samples[0][1]}")
-            continue
-        guess = SourceGuess(pattern, tables, known)
-        labels |= guess.labels
-        if all(is_plain(table) for _, table in tables) and not guess.departs_from_plain:
+        elif guess.plain and not guess.departs_from_plain:
             said.append(f"`{pattern}` is in the plain layout and needs no settings.")
+            said += [f"{pattern}: {doubt}" for doubt in guess.doubts]
         else:
             sources.append(guess)
     if not kinds:
         said.append(f"There are no files in {INCOMING}/ yet, so the plain layout is assumed.")
     sections = [
         *(section for guess in sources for section in guess.sections),
-        _totals(sources),
+        _not_regions(list(guesses.values())),
         _population(folder, labels),
         *sections,
     ]
     said += [sentence for section in sections for sentence in section.said]
     return _OPENING + "".join(section.text() for section in sections), said
+
+
+def _guesses(kinds: dict[str, _Samples], known: list[set[str]]) -> dict[str, SourceGuess]:
+    """A guess for each readable kind. Positive tests do not overwrite another kind's cases."""
+    tables = {
+        pattern: [(name, table) for name, table in samples if isinstance(table, Table)]
+        for pattern, samples in kinds.items()
+    }
+    guesses = {pattern: SourceGuess(pattern, own, known) for pattern, own in tables.items() if own}
+    stand_ins = [key for key, guess in guesses.items() if is_positive_tests(guess.cases_from)]
+    if any(guess.cases_from for key, guess in guesses.items() if key not in stand_ins):
+        guesses |= {key: SourceGuess(key, tables[key], known, positives=False) for key in stand_ins}
+    return guesses
 
 
 def _kinds(folder: Path) -> dict[str, list[Path]]:
@@ -142,10 +153,13 @@ def _is_stratum(name: str) -> bool:
     return suggests(name, "age") or suggests(name, "sex")
 
 
-def _totals(sources: list[SourceGuess]) -> Section:
+def _not_regions(sources: list[SourceGuess]) -> Section:
     section = Section("[regions]")
     if totals := sorted({guess.total for guess in sources if guess.total}):
         section.set("total", totals, f"`{totals[0]}` is about the sum of the other rows: a total.")
+    if placeless := sorted({label for guess in sources for label in guess.placeless}):
+        shown = listing([f"`{label}`" for label in placeless], 3)
+        section.set("unassigned", placeless, f"By their names, these are no regions: {shown}.")
     return section
 
 

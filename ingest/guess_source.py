@@ -1,7 +1,6 @@
 """Guess the [[source]] for one kind of file from a few samples of it."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -9,20 +8,31 @@ import pandas as pd
 from metrics.series import FLOWS, Floats
 
 from . import dates
-from .config import Reading
+from .config import COUNT_COLUMNS, Reading
 from .errors import FileError
+from .guess_region import RegionGuess
+from .guess_totals import total_region, total_stratum
+from .layouts import is_plain
 from .numbers import read_numbers
 from .section import Section
 from .table import Table
-from .text import column_key, label_key, listing
-from .vocabulary import outcome_of, suggests
+from .text import column_key, listing
+from .vocabulary import is_positive_tests, outcome_of, suggests
 
 
 class SourceGuess:
-    """`known` holds the values of each column of the population or boundaries, as keys."""
+    """`known` holds the values of each column of the population or boundaries, as keys.
+
+    `positives` lets positive tests stand in for cases. `cases_from` is the name they are under.
+    """
 
     def __init__(
-        self, pattern: str, tables: list[tuple[str, Table]], known: list[set[str]]
+        self,
+        pattern: str,
+        tables: list[tuple[str, Table]],
+        known: list[set[str]],
+        *,
+        positives: bool = True,
     ) -> None:
         self._name, self._table = tables[-1]
         self._tables = [pair for pair in tables if pair[1].names == self._table.names]
@@ -32,14 +42,20 @@ class SourceGuess:
         self.sections = [self._source, self._counts]
         self.total = ""
         self.departs_from_plain = False
-        self._prefix = ""
+        self.plain = all(map(is_plain, self._all))
+        self.cases_from = ""
+        self.doubts: list[str] = []
+        self._positives = positives
         self._in_name = re.search(r"\d{4}", self._name) is not None
         self._source.set("files", pattern)
         names = self._table.names
         dated = [at for at, name in enumerate(names) if dates.looks_like_date(name)]
         when = [] if dated else self._date()
-        self._region = self._find_region(known, dated + when)
-        self.labels = set(self._regions(self._table))
+        self._region = RegionGuess(self._table, known, when, dated + when)
+        self._region.write(self._source)
+        self.departs_from_plain |= self._region.departs_from_plain
+        self.labels = set(self._region.cells(self._table))
+        self.placeless = self._region.placeless()
         if dated:
             self._wide(dated)
         else:
@@ -92,45 +108,6 @@ class SourceGuess:
             why = f'`{error.text}` may be day first ("dmy") or month first ("mdy"): choose.'
             self._source.set("date_order", "dmy", why, sure=False)
 
-    def _find_region(self, known: list[set[str]], taken: list[int]) -> int | None:
-        names = self._table.names
-        scores = {}
-        # Over several dates a region comes back, as a row's own number does not.
-        days = len(self._texts(taken[0])) if len(taken) == 1 else 1
-        most = len(self._table) / (2 if days > 3 else 1)
-        for at, name in enumerate(names):
-            if at in taken or outcome_of(name) or not (texts := self._texts(at)):
-                continue
-            if len(texts) > most and column_key(name) != "region":
-                continue
-            lettered = Counter(m[1] for t in texts if (m := re.fullmatch(r"([A-Za-z]+)\d+", t)))
-            named = suggests(name, "region")
-            wordy = not all(re.fullmatch(r"[-\d.,]+", text) for text in texts)
-            for prefix in ["", *(p for p, times in lettered.items() if times == len(texts))]:
-                keys = {label_key(text.removeprefix(prefix)) for text in texts}
-                shared = max((len(keys & column) for column in known), default=0)
-                shared *= shared * 2 >= len(keys)
-                if shared or named or wordy:
-                    plain = column_key(name) == "region"
-                    scores[at, prefix] = (shared, named, len(keys), plain, not prefix)
-        if not scores:
-            self._source.set("only_region", "all", "No region was found, so there is just one.")
-            return None
-        at, self._prefix = max(scores, key=scores.__getitem__)
-        if plain_region := self._table.find(("region",)):
-            self.departs_from_plain |= len(self._texts(at)) > len(self._texts(plain_region[0]))
-        if names[at]:
-            self._source.set("region", names[at], f"The region is in `{names[at]}`.")
-        if self._prefix:
-            why = f"Its ids start with `{self._prefix}`, which the other files leave off."
-            self._source.set("region_prefix", self._prefix, why)
-        return at
-
-    def _regions(self, table: Table) -> list[str]:
-        if self._region is None:
-            return ["all"] * len(table)
-        return table.labels([self._region]).map(lambda t: t.removeprefix(self._prefix)).cells()
-
     def _wide(self, dated: list[int]) -> None:
         self._source.set("layout", "wide", "There is a column for each date.")
         self._order([self._table.names[at] for at in dated])
@@ -140,39 +117,48 @@ class SourceGuess:
         kind = "totals so far" if cumulative else "the count of each date"
         why = f"The numbers are taken to be {outcome}, as {kind}."
         self._source.set("outcome", f"cum_{outcome}" if cumulative else outcome, why)
-        regions = pd.Series(self._regions(self._table))
+        self.cases_from = self._name if outcome == "cases" else ""
+        regions = pd.Series(self._region.cells(self._table))
         self._repeats(regions[regions != ""].duplicated().any())
         if values is not None:
-            self._find_total(pd.Series(np.nansum(values, axis=0)).groupby(regions).sum())
+            keys = pd.MultiIndex.from_product([dated, regions], names=["day", "region"])
+            self.total = total_region(keys.to_frame(index=False), values.ravel())
 
     def _long(self, when: list[int]) -> None:
         names = self._table.names
-        keys = pd.concat([self._keys(name, table, when) for name, table in self._tables])
-        strata = []
-        for role in ("age", "sex"):
-            if found := [at for at in self._labelling(role) if at != self._region]:
-                found = self._table.find((role,)) or found
-                self._source.set(role, names[found[0]], f"The {role} is in `{names[found[0]]}`.")
-                strata.append(found[0])
-                self.departs_from_plain |= not self._table.find((role,))
-        own = self._keys(self._name, self._table, when)
-        own = own.assign(**{str(at): self._table.labels([at]).codes for at in strata})
+        strata = self._strata()
+        frames = [self._keys(name, table, when, strata) for name, table in self._tables]
+        keys, own = pd.concat(frames), frames[-1]
         repeated = own[own["region"] != ""].duplicated().mean() > 0.02
-        free = [at for at in range(len(names)) if at not in (*when, *strata, self._region)]
-        columns = {at: values for at in free if (values := self._column(at)) is not None}
-        named = {at: outcome for at in columns if (outcome := outcome_of(names[at]))}
-        if columns and not named and self._by_indicator(free, columns, keys):
+        taken = (*when, *strata.values(), *self._region.columns)
+        ids = [at for at in range(len(names)) if at not in taken and self._is_id(at)]
+        free = [at for at in range(len(names)) if at not in (*taken, *ids)]
+        numeric = {at: values for at in free if (values := self._column(at)) is not None}
+        columns = {at: values for at, values in numeric.items() if _are_counts(names[at], values)}
+        named = {at: outcome for at in columns if (outcome := self._outcome(names[at]))}
+        valued = [at for at in numeric if suggests(names[at], "value") or outcome_of(names[at])]
+        if not named and (values := self._by_indicator(free, numeric, keys)) is not None:
+            self._find_totals(keys, strata, values)
             return
-        if columns and not named and not repeated:
-            named = {next(iter(columns)): outcome_of(self._name) or "cases"}
+        # Each row has an id of its own, and the rows do not form a grid of regions and dates.
+        singly = any(len(self._texts(at)) == len(own) for at in ids) and self._has_gaps(own)
+        if not named and (valued or not (repeated or singly)):
+            mixed = repeated and any(self._is_indicator(at) for at in free if at not in numeric)
+            usable = {at: columns[at] for at in valued or columns if at in columns}
+            named = {} if mixed or singly else self._unnamed(usable)
+        if not named and valued:
+            why = (
+                f"It is not clear what `{names[valued[0]]}` holds. Name the column of counts or, "
+                'if each row is one case, set layout = "list".'
+            )
+            self._counts.set("cases", names[valued[0]], why, sure=False)
+            return
         for outcome in dict.fromkeys(named.values()):
             rivals = {at: columns[at] for at, its in named.items() if its == outcome}
             self._count(outcome, rivals, keys)
-        if not named or (repeated and self._is_list(columns, named)):
-            why = "Rows are cases or groups of cases: they add up, and no row means none."
-            self._source.set("layout", "list", why)
-            why = "If some rows are withdrawn or unconfirmed, choose the others with a filter."
-            self._source.set("keep.status", ["confirmed"], why, sure=False)
+        ticked = singly and all(np.nanmax(columns[at]) <= 1 for at in named)
+        if not named or ticked or (repeated and self._is_list(columns, named)):
+            self._list(count_rows=ticked and bool(named))
         else:
             self._repeats(repeated)
             if all(np.nanmin(columns[at]) > 0 for at in named) and self._has_gaps(own):
@@ -182,8 +168,57 @@ class SourceGuess:
             why = "If each file is a full release, let it replace the earlier ones."
             self._source.set("replaces_earlier", True, why, sure=False)
         if named:
-            sums = pd.Series(np.nan_to_num(columns[next(iter(named))]))
-            self._find_total(sums.groupby(keys["region"].to_numpy()).sum())
+            self._find_totals(keys, strata, columns[next(iter(named))])
+
+    def _list(self, *, count_rows: bool) -> None:
+        why = "Rows are cases or groups of cases: they add up, and no row means none."
+        self._source.set("layout", "list", why)
+        why = "If some rows are withdrawn or unconfirmed, choose the others with a filter."
+        self._source.set("keep.status", ["confirmed"], why, sure=False)
+        if count_rows and not self.cases_from:
+            self._counts.set("cases", {}, "Each row is one case.")
+
+    def _strata(self) -> dict[str, int]:
+        """The columns of age and sex."""
+        strata = {}
+        for role in ("age", "sex"):
+            if found := [at for at in self._labelling(role) if at not in self._region.columns]:
+                strata[role] = at = (self._table.find((role,)) or found)[0]
+                name = self._table.names[at]
+                self._source.set(role, name, f"The {role} is in `{name}`.")
+                self.departs_from_plain |= not self._table.find((role,))
+        return strata
+
+    def _outcome(self, name: str) -> str | None:
+        return outcome_of(name) if self._positives or not is_positive_tests(name) else None
+
+    def _is_id(self, at: int) -> bool:
+        """Whether a column is called an id, or is called a number and numbers the rows."""
+        name = self._table.names[at]
+        if suggests(name, "id") or not suggests(name, "serial"):
+            return suggests(name, "id")
+        texts = self._texts(at)
+        if len(texts) < max(len(self._table), 5) or not all(map(str.isdecimal, texts)):
+            return False
+        return max(map(int, texts)) - min(map(int, texts)) < 1.2 * len(texts)
+
+    def _is_indicator(self, at: int) -> bool:
+        return suggests(self._table.names[at], "indicator") and len(self._texts(at)) > 1
+
+    def _unnamed(self, columns: dict[int, Floats]) -> dict[int, str]:
+        """Failing names, the first numbers are the counts. `T` beside positives is the tests."""
+        names = self._table.names
+        usable = [
+            at
+            for at in columns
+            if not suggests(names[at], "population")
+            and (suggests(names[at], "value") or not suggests(names[at], "calendar"))
+        ]
+        for tests in (at for at in usable if column_key(names[at]) == "t"):
+            for cases in (at for at in usable if suggests(names[at], "positive")):
+                if np.mean(columns[cases] > columns[tests]) < 0.01:
+                    return {cases: "cases", tests: "tests"}
+        return dict.fromkeys(usable[:1], outcome_of(self._name) or "cases")
 
     def _labelling(self, role: str) -> list[int]:
         """The columns named like an age or sex, other than counts such as `cases_age_65`."""
@@ -191,24 +226,34 @@ class SourceGuess:
         return [at for at, name in names if suggests(name, role) and not outcome_of(name)]
 
     def _by_indicator(
-        self, free: list[int], columns: dict[int, Floats], keys: pd.DataFrame
-    ) -> bool:
-        """Read a table in which one column names the outcome and another holds its value."""
+        self, free: list[int], numeric: dict[int, Floats], keys: pd.DataFrame
+    ) -> Floats | None:
+        """Read a table in which one column names the outcome and another holds its value.
+
+        Returns the numbers of one outcome, or None if the table is not of that kind.
+        """
         names = self._table.names
-        values = [at for at in columns if suggests(names[at], "value")]
-        kinds = [at for at in free if suggests(names[at], "indicator") and at not in columns]
-        if not values or not kinds:
-            return False
-        kind, value = names[kinds[0]], names[values[0]]
-        cells = np.concatenate([table.labels(kinds[:1]).cells() for _, table in self._tables])
-        labels = [text for text in self._texts(kinds[0]) if not suggests(text, "derived")]
-        chosen = {outcome: label for label in labels[::-1] if (outcome := outcome_of(label))}
-        for outcome, label in chosen.items():
-            own = np.where(cells == label, columns[values[0]], np.nan)
-            column = _kind(outcome, label, own, keys)
-            why = f"`{value}` holds `{column}` in the rows whose `{kind}` is `{label}`."
+        values = [at for at in numeric if suggests(names[at], "value")]
+        kinds = {at: self._indicators(at) for at in free if values and at not in numeric}
+        fit = [at for at in kinds if len(kinds[at]) > (not suggests(names[at], "indicator"))]
+        if not fit:
+            return None
+        at = max(fit, key=lambda at: len(kinds[at]))
+        kind, value = names[at], names[values[0]]
+        cells = np.concatenate([table.labels([at]).cells() for _, table in self._tables])
+        for outcome, label in kinds[at].items():
+            own = np.where(cells == label, numeric[values[0]], np.nan)
+            column, doubt = self._kind(outcome, label, own, keys)
+            why = f"`{value}` holds `{column}` in the rows whose `{kind}` is `{label}`.{doubt}"
             self._counts.set(column, {"column": value, "keep": {kind: label}}, why)
-        return bool(chosen)
+        self.cases_from = kinds[at].get("cases", "")
+        return own
+
+    def _indicators(self, at: int) -> dict[str, str]:
+        """The label in a column that best names each outcome."""
+        labels = [text for text in self._texts(at)[:500] if not suggests(text, "derived")]
+        ranked = sorted(labels, key=_directness, reverse=True)[::-1]
+        return {outcome: label for label in ranked if (outcome := self._outcome(label))}
 
     @staticmethod
     def _has_gaps(keys: pd.DataFrame) -> bool:
@@ -218,7 +263,9 @@ class SourceGuess:
     def _is_list(columns: dict[int, Floats], named: dict[int, str]) -> bool:
         return all(np.nanmedian(columns[at]) <= 2 for at in named)
 
-    def _keys(self, name: str, table: Table, when: list[int]) -> pd.DataFrame:
+    def _keys(
+        self, name: str, table: Table, when: list[int], strata: dict[str, int]
+    ) -> pd.DataFrame:
         days: list[object] = [name] * len(table)
         if when:
             labels = table.labels(when)
@@ -228,28 +275,53 @@ class SourceGuess:
                 found = dates.parse_dates(labels.texts, "dmy")
             found = [d or dates.week_end(t) for d, t in zip(found, labels.texts, strict=True)]
             days = [found[code] for code in labels.codes.tolist()]
-        return pd.DataFrame({"region": self._regions(table), "day": days})
+        splits = {role: table.labels([at]).cells() for role, at in strata.items()}
+        return pd.DataFrame({"region": self._region.cells(table), "day": days, **splits})
 
     def _column(self, at: int) -> Floats | None:
-        """A column over all samples, if it could be counts."""
+        """A column over all samples, if it has numbers."""
         parts = [part[0] for _, t in self._tables if (part := _numbers(t, [at])) is not None]
-        if len(parts) < len(self._tables) or suggests(self._table.names[at], "derived"):
+        if len(parts) < len(self._tables):
             return None
         values = np.concatenate(parts)
-        given = values[~np.isnan(values)]
-        plain = outcome_of(self._table.names[at])
-        return values if given.size and (plain or (given == given.round()).all()) else None
+        return None if np.isnan(values).all() else values
 
     def _count(self, outcome: str, rivals: dict[int, Floats], keys: pd.DataFrame) -> None:
-        """Choose among an outcome's columns the plainly named one, or else the largest."""
+        """Choose among an outcome's columns the most plainly named one, and then the largest."""
         names = self._table.names
-        at = max(rivals, key=lambda at: (column_key(names[at]) == outcome, np.nansum(rivals[at])))
-        column = _kind(outcome, names[at], rivals[at], keys)
+        at = max(rivals, key=lambda at: (_directness(names[at]), np.nansum(rivals[at])))
+        column, doubt = self._kind(outcome, names[at], rivals[at], keys)
         kind = "so far" if column != outcome else "on each date"
         others = listing([f"`{names[other]}`" for other in rivals if other != at], 3)
         also = f" (rather than {others})" if others else ""
-        self._counts.set(column, names[at], f"`{names[at]}` holds the {outcome} {kind}{also}.")
-        self.departs_from_plain |= column_key(names[at]) == outcome != column
+        why = f"`{names[at]}` holds the {outcome} {kind}{also}.{doubt}"
+        self._counts.set(column, names[at], why)
+        if outcome == "cases":
+            self.cases_from = names[at]
+        if doubt:
+            self.doubts.append(why)
+
+    def _kind(self, outcome: str, name: str, values: Floats, keys: pd.DataFrame) -> tuple[str, str]:
+        """The outcome, with `cum_` if it is a running total, and a sentence of doubt or none.
+
+        A name that says daily decides, as does the plain layout; then how the numbers behave.
+        """
+        if outcome not in FLOWS:
+            return outcome, ""
+        sums = keys.assign(value=values).groupby(["region", "day"])["value"].sum(min_count=1)
+        steps = sums.groupby("region").diff().dropna().to_numpy()
+        called = suggests(name, "cumulative")
+        rising = _rises(steps) if np.count_nonzero(steps) >= 5 else called
+        if self.plain and column_key(name) in map(column_key, COUNT_COLUMNS):
+            cumulative = column_key(name).startswith("cum")
+        else:
+            cumulative = rising and (called or not suggests(name, "daily"))
+        doubt = ""
+        if rising and not cumulative:
+            doubt = f" It keeps rising: if it is a running total, read it as `cum_{outcome}`."
+        elif cumulative and not called:
+            doubt = f" That is because it keeps rising: if it is daily, read it as `{outcome}`."
+        return f"cum_{outcome}" if cumulative else outcome, doubt
 
     def _repeats(self, repeated: bool) -> None:
         if repeated:
@@ -257,10 +329,30 @@ class SourceGuess:
             why = "A region has several rows for a date: add them up, or choose some with `keep`."
             self._source.set("repeats", "sum", why, sure=False)
 
-    def _find_total(self, sums: pd.Series) -> None:
-        if len(sums) > 5 and 0.5 <= sums.max() / max(sums.sum(), 1) < 0.55:
-            second = sums.nlargest(2).iloc[1]
-            self.total = str(sums.idxmax()) if second < sums.max() * 0.9 else ""
+    def _find_totals(self, keys: pd.DataFrame, strata: dict[str, int], values: Floats) -> None:
+        self.total = total_region(keys, values)
+        totals = {
+            self._table.names[at]: label
+            for role, at in strata.items()
+            if (label := total_stratum(keys, role, values))
+        }
+        if totals:
+            self.departs_from_plain = True
+            shown = " and ".join(f"`{label}` in `{name}`" for name, label in totals.items())
+            why = f"Rows with {shown} are about the sum of the others, so they are left out."
+            self._source.set("drop", totals, why)
+
+
+def _are_counts(name: str, values: Floats) -> bool:
+    given = values[~np.isnan(values)]
+    whole = outcome_of(name) or (given == given.round()).all()
+    return bool(whole) and not suggests(name, "derived")
+
+
+def _directness(name: str) -> tuple[bool, ...]:
+    """A sort key that puts a plain name above others, and those above sums and stand-ins."""
+    plain = column_key(name) == outcome_of(name)
+    return plain, not suggests(name, "period"), not is_positive_tests(name)
 
 
 def _numbers(table: Table, columns: list[int]) -> Floats | None:
@@ -274,11 +366,3 @@ def _rises(steps: Floats) -> bool:
     """Whether changes from date to date are those of a running total."""
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(rises and falls <= 0.1 * (rises + falls))
-
-
-def _kind(outcome: str, name: str, values: Floats, keys: pd.DataFrame) -> str:
-    """The outcome, with `cum_` if its numbers keep rising or, failing those, its name says so."""
-    sums = keys.assign(value=values).groupby(["region", "day"])["value"].sum(min_count=1)
-    steps = sums.groupby("region").diff().dropna().to_numpy()
-    cumulative = _rises(steps) if np.count_nonzero(steps) >= 5 else suggests(name, "cumulative")
-    return f"cum_{outcome}" if cumulative and outcome in FLOWS else outcome

@@ -18,6 +18,7 @@ from .cache import Cache
 from .config import CONFIG_FILE, Config, RegionRules
 from .errors import DatasetError
 from .matching import Matcher, is_placeless, is_total
+from .numbers import NOT_REPORTED
 from .parsed import Block
 from .population import Roster, read_population
 from .text import label_key
@@ -65,6 +66,8 @@ def settle_places(
         merged = [matcher.merged_into.get(id_, id_) for id_ in strata["region"]]
         strata = strata.assign(region=[regions.index[id_] for id_ in merged])
     problems = roster.problems + (boundaries.problems if boundaries else [])
+    if not roster.file:
+        problems += _doubtful_ids(regions)
     for old, new in rules.aliases.items():
         if roster.file and matcher.find(old) is None:
             message = f"`regions.aliases` sends `{old}` to `{new}`, which is not a region."
@@ -72,6 +75,16 @@ def settle_places(
     return Places(
         regions=regions, matcher=matcher, geography=geography, strata=strata, problems=problems
     )
+
+
+def _doubtful_ids(regions: Regions) -> list[Problem]:
+    """Ids such as `NA`, which may be Namibia or Naples, or no region at all."""
+    message = (
+        "`{}` is read as a region, but often means that the region is not known. If so, list it "
+        "under `regions.unassigned` in dataset.toml. If not, a population file confirms it."
+    )
+    doubtful = (id_ for id_ in regions.ids if id_.casefold() in NOT_REPORTED)
+    return [Problem("warning", "", message.format(id_)) for id_ in doubtful]
 
 
 def _labels(blocks: list[Block]) -> list[str]:
@@ -96,12 +109,15 @@ def _ids_in_counts(blocks: list[Block], rules: RegionRules) -> list[str]:
             label = aliases[key]
             key = label_key(label)
         spellings[key][label] = None
+    # A column of ids with blanks is often saved as decimals. Beside `1.1`, `1.0` is an id.
+    whole = not any(re.fullmatch(r"\d+\.(?!0$)\d+", label) for label in placed)
     ids = []
     for key, group in spellings.items():
-        if len(group) == 1 or _side_by_side(list(group), blocks):
+        if len(group) > 1 and _side_by_side(list(group), blocks):
             ids += list(group)
         else:
-            digits = [label for label in group if label.isdigit()] if key.isdigit() else []
+            bare = (label.removesuffix(".0") if whole else label for label in group)
+            digits = [label for label in bare if label.isdigit()] if key.isdigit() else []
             ids.append(max(digits, key=len) if digits else next(iter(group)))
     if not ids:
         raise DatasetError("No row of the counts names a region.")

@@ -31,5 +31,5 @@ def _toml(value: object) -> str:
             f"{k if k.isidentifier() and k.isascii() else _toml(k)} = {_toml(v)}"
             for k, v in value.items()
         )
-        return f"{{ {', '.join(pairs)} }}"
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
     return json.dumps(value, ensure_ascii=False)

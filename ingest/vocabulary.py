@@ -21,16 +21,24 @@ _ROLES = {
     "indicator": r"indicator|metric|measure|variable|outcome|type",
     "value": r"value|count\b|number|\bn\b|anzahl|wert",
     "region": r"region|area|count(y|ry)|state|provin|district|kreis|\bdep|fips|nuts|\bcod|\bid\b"
-    r"|munici|commun|gemeente|canton|location|geo|zone|powiat|teryt",
+    r"|munici|commun|gemeente|canton|location|geo|zone|powiat|teryt|\badmin ?\d",
     "age": r"\bage(?!n)|alter(?!n)|\beta\b|edad|wiek|leeftijd",
     "sex": r"\bsex|gender|geschlecht|sesso|plec|geslacht",
     "population": r"popul|popol|\bpop\b|einwohner|bevolk|ludnosc|inhabit|habitant|poblac|resident",
     "name": r"name|\bnom|denominaz|nazwa|naam",
     "parent": r"parent|state|region|provin|land\b|voivod|wojew",
     "cumulative": r"\bcum|kumul|\btotal|acumul|so far|to date",
+    "daily": r"\bnew\b|daily|\bby day|\bnuov|\bneue|\bnouve|\bnuev|\bnow[ey]|\bnieuw|diari",
+    "period": r"\d ?days?\b|week",
+    "calendar": r"year|jahr|annee|month|monat|week$|woche$|semaine$|^day$",
+    "id": r"\b(u|uu|gu|object|case|row)?id\b|identifi(er|ant|ca[dt])",
+    "serial": r"\b(no|nr|num|number|index|row|record|case)$|^$",
+    "positive": r"positi|\bpos\b|pozytyw|^p$",
+    "negative": r"negati|\bneg\b|negatyw",
     # Rates, averages and the like, which are never counts.
     "derived": r"rate|ratio|\bper\b|percent|pct|avg|average|mean|rolling|incid|inzid|\b100|\b10\b"
-    r"|change|variaz|positivity",
+    r"|change|variaz|positivity|moving|smooth"
+    r"|(?<!\d)(7|14|seven) ?(d\b|day|tage|j\b|jours|dias|giorni|dni)",
 }
 
 
@@ -46,4 +54,12 @@ def suggests(name: str, role: str) -> bool:
 def outcome_of(name: str) -> str | None:
     """The outcome that a column's or file's name suggests."""
     words = _words(name)
-    return next((outcome for outcome, said in _OUTCOMES.items() if re.search(said, words)), None)
+    found = next((outcome for outcome, said in _OUTCOMES.items() if re.search(said, words)), None)
+    if found == "tests" and suggests(name, "positive") != suggests(name, "negative"):
+        return "cases" if suggests(name, "positive") else None
+    return found
+
+
+def is_positive_tests(name: str) -> bool:
+    """Whether a name suggests positive tests, which stand in for cases only failing those."""
+    return outcome_of(name) == "cases" and re.search(_OUTCOMES["tests"], _words(name)) is not None

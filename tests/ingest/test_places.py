@@ -162,3 +162,10 @@ def test_flows_are_between_columns(dataset):
     dataset.write("flows.csv", "origin,destination,flow\n1,02,5\n03,01,2\n03,Mars,9\n")
     assert dataset.panel().flows.to_numpy().tolist() == [[1, 0, 5], [2, 1, 2]]
     assert "`Mars`" in dataset.said("warning")
+
+
+def test_a_region_called_na_is_doubted_until_a_population_confirms_it(dataset):
+    dataset.drop("date,region,cases\n2021-03-01,NA,4\n2021-03-01,RM,5\n")
+    assert "`NA` is read as a region" in dataset.said("warning")
+    dataset.write("population.csv", "region,population\nNA,300\nRM,400\n")
+    assert "`NA`" not in dataset.said() and dataset.column("NA") == [4]
