@@ -12,6 +12,7 @@ from metrics.regions import Regions
 from metrics.series import Flag, Floats, Series, Status
 
 from .flags import cells, flag_excess_cases, flag_series
+from .late_starts import starts_of
 from .rows import Calendar
 from .text import amount, counted, listing
 from .threads import in_threads
@@ -42,7 +43,7 @@ class Checks:
         in_threads(partial(flag_series, step=self.calendar.step), series.values(), cells=size)
         if "cases" in series and "tests" in series:
             flag_excess_cases(series["cases"], series["tests"])
-        problems = self._never_reported(series)
+        problems = self._never_reported(series) + self._late_starts(series)
         for outcome, own in series.items():
             problems += self._flagged(outcome, own) + self._gaps(outcome, own)
             problems += self._stopped(outcome, own)
@@ -94,6 +95,35 @@ class Checks:
             for what, own in groups.items()
             if own.any()
         ]
+
+    def _late_starts(self, series: Mapping[str, Series]) -> list[Problem]:
+        """Daily counts that start long after other regions', and tests long after the cases."""
+        starts = starts_of(series, self.calendar.step)
+        late = {outcome: own.after_other_regions() for outcome, own in starts.items()}
+        findings = []
+        if "cases" in starts and "tests" in starts:
+            untested = starts["tests"].after(starts["cases"])
+            late["tests"] &= ~untested
+            rows = np.where(untested, starts["tests"].rows, 0)
+            findings.append(("Daily tests start much later than cases", rows))
+        if outcomes := [outcome for outcome, own in late.items() if own.any()]:
+            rows = np.max([starts[outcome].rows * late[outcome] for outcome in outcomes], axis=0)
+            findings.append((f"Daily {listing(outcomes)} start much later than elsewhere", rows))
+        return [self._late_start(finding, rows) for finding, rows in findings if rows.any()]
+
+    def _late_start(self, finding: str, rows: np.ndarray) -> Problem:
+        """`rows` has each late region's first row, and 0 for the others."""
+        size = int(np.count_nonzero(rows))
+        shown = [
+            f"{self._name(column)} on {self.calendar.name(rows[column])}"
+            for column in np.argsort(-rows, kind="stable")[: min(size, _EXAMPLES)]
+        ]
+        message = (
+            f"{finding} in {counted(size, 'region')}: {listing(shown, of=size)}. Ratios since the "
+            "start are then biased. A shorter period, beginning on or after "
+            f"{self.calendar.name(rows.max())}, avoids that."
+        )
+        return Problem("warning", "", message)
 
     def _gaps(self, outcome: str, series: Series) -> list[Problem]:
         """Dates inside the series on which no region reported."""

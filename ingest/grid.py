@@ -169,6 +169,10 @@ class Grid:
             for rank in present:
                 own = ranks[groups] == rank
                 sums = self._sum(cells[own], values[own])
+                if block.cumulative and present[0] < rank < 3:
+                    # Subtotals that have lost a row would make the total fall.
+                    rows = np.bincount(cells[own], minlength=self._size).reshape(len(self.days), -1)
+                    sums[(rows < np.maximum.accumulate(rows)).ravel()] = np.nan
                 dense = np.where(np.isnan(sums), dense, sums)
             finest = ranks[groups] == present[0]
             cells, groups, values = cells[finest], groups[finest], values[finest]

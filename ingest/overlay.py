@@ -12,6 +12,7 @@ from .incoming import Dropped
 from .parsed import Block
 from .rows import Calendar
 from .slots import Slots
+from .strata_gaps import incomplete_totals, joined_totals, without_cells
 from .strata_rows import StrataRows
 from .text import amount, counted, listing
 from .threads import blank
@@ -52,6 +53,10 @@ class Overlay:
         layer = Layer(blank((self._calendar.length, len(self._slots))))
         for file, block in _in_order(given):
             self._paint(layer, file.name, block)
+        if column.startswith("cum_") and layer.strata.pieces:
+            if not any(block.absent_is_zero for _, block in given):
+                self._note_joined(layer, column)
+            self._withhold_incomplete(layer, column)
         for region, members in self._wholes.items():
             self._prefer_whole(layer.values, column, region, members)
         if zeroed := [block for _, block in given if block.absent_is_zero]:
@@ -129,6 +134,39 @@ class Overlay:
                 f"{self._calendar.name(axes[0][row])} from {amount(old[row, column])} to "
                 f"{amount(float(new[row, column]))}"
             )
+
+    def _withhold_incomplete(self, layer: Layer, column: str) -> None:
+        """A total that lacks one of its ages or sexes is no report."""
+        cells = incomplete_totals(layer.strata.pieces, layer.values)
+        cells &= self._slots.region_of() >= 0
+        if not cells.any():
+            return
+        layer.values[cells] = np.nan
+        layer.strata.pieces = without_cells(layer.strata.pieces, cells)
+        message = (
+            f"`{column}` lacks an age or sex that was given before, for {self._cells(cells)}. "
+            "These totals are interpolated, or are not reported where no complete one follows. "
+            "If the group has none left, give it a 0."
+        )
+        self._remarks[column, ""] = Problem("warning", "", message)
+
+    def _note_joined(self, layer: Layer, column: str) -> None:
+        cells = joined_totals(layer.strata.pieces, layer.values) & (self._slots.region_of() >= 0)
+        if cells.any():
+            message = (
+                f"`{column}` gains an age or sex that had no row before, for {self._cells(cells)}. "
+                "Its whole total counts as new. If earlier rows are missing, add them or set "
+                "`first_date`; if it had none, set `absent_is_zero`."
+            )
+            self._remarks["", column] = Problem("warning", "", message)
+
+    def _cells(self, cells: Booleans) -> str:
+        found = np.argwhere(cells)
+        examples = [
+            f"`{self._slots.label(slot)}` on {self._calendar.name(row)}"
+            for row, slot in found[:_EXAMPLES]
+        ]
+        return listing(examples, of=len(found))
 
     def _prefer_whole(self, values: Floats, column: str, region: int, members: list[int]) -> None:
         """Where a merged region is given as a whole, leave it only what its members lack."""

@@ -138,6 +138,7 @@ def test_each_recipe_has_a_light_map_few_flags_and_a_short_list(real, name, pair
         ids = tuple(feature["id"] for feature in json.loads(text)["features"])
         assert ids == grouping(panel, level).ids
     assert len(panel.problems) <= 20
+    assert not any("start much later" in problem.message for problem in panel.problems)
     assert "error" not in {problem.severity for problem in panel.problems}
     assert np.mean(panel.series["cases"].flags & SUSPECT.value > 0) < 0.02
 
