@@ -7,6 +7,7 @@ import numpy as np
 from ..levels import Grouping, grouping
 from ..panel import Panel
 from ..series import SUSPECT, Booleans, Flag, Floats, Integers, Series, Status
+from ..trends.rhythm import spread
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,17 +39,18 @@ def window_cells(
 
     Regions are paired with their exposure day by day before they are rolled up. `even_tests`
     spreads each region's tests evenly over its days, so that tests and their cases need not be
-    reported on the same day.
+    reported on the same day. A report is shared with the days that its region regularly skips.
     """
     panel.require(outcome, expected)
     length = panel.length(window)
     rows = np.arange(0 if length is None else max(row + 1 - length, 0), row + 1)
-    series = panel.series[outcome]
+    series = spread(panel.series[outcome], row, panel.step)
     counts = series.count[rows]
     if expected == "population":
         exposure = np.broadcast_to(panel.regions.population, counts.shape)
     else:
-        exposure = np.where(np.isnan(counts), np.nan, panel.series["tests"].count[rows])
+        tests = spread(panel.series["tests"], row, panel.step)
+        exposure = np.where(np.isnan(counts), np.nan, tests.count[rows])
         exposure = _evened(exposure) if even_tests else exposure
     paired, undone = np.isfinite(counts) & (exposure > 0), _undone(series, rows)
     used = paired & ~undone

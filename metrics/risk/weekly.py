@@ -13,6 +13,7 @@ from scipy.special import gammaincinv
 from ..errors import OptionError, UnavailableError
 from ..panel import Panel
 from ..series import Booleans, Floats, Integers, divide
+from ..trends.rhythm import carried_days, next_reports, spread
 
 REFERENCES = ("same-week", "running", "whole-period")
 _WEEK = 7
@@ -84,30 +85,43 @@ def weekly_counts(
     observed = np.where(people.sum(axis=1) > 0, observed, np.nan)
     used, people = np.isfinite(observed), np.nan_to_num(people)
     weights = _notification_days(panel, periods, outcome)
+    skipped, cover = _rhythm(panel, periods, outcome)
+    exposed = used * cover
     totals = np.nansum(observed, axis=1, keepdims=True)
     everyone = people.sum(axis=1, keepdims=True)
     if grouped and standardise:
         # Counts of unknown age or sex are taken to be spread like the rest.
         known = groups.totals(used)
         scale = np.where(totals == 0, 0, divide(totals, known.sum(axis=1, keepdims=True)))
-        spread = np.where(np.isnan(scale), 0, known * scale)
-        expected = _rates(spread, used @ people, weights, reference) @ people.T
+        scaled = np.where(np.isnan(scale), 0, known * scale)
+        expected = _rates(scaled, exposed @ people, weights, reference) @ people.T
         # Where none is known, there is nothing to standardise by.
-        crude = _rates(np.where(np.isnan(scale), totals, 0), used @ everyone, weights, reference)
+        crude = _rates(np.where(np.isnan(scale), totals, 0), exposed @ everyone, weights, reference)
         expected = np.where(np.isnan(scale), np.nan, expected + crude @ everyone.T)
     else:
-        expected = _rates(totals, used @ everyone, weights, reference) @ everyone.T
+        expected = _rates(totals, exposed @ everyone, weights, reference) @ everyone.T
     return Weekly(
         observed=observed,
-        expected=np.where(used, expected, np.nan),
-        partial=used & (days < periods.length),
+        expected=np.where(used, expected * cover, np.nan),
+        partial=used & (days + skipped < periods.length),
         unknown=unknown,
     )
 
 
+def _rhythm(panel: Panel, periods: Periods, outcome: str) -> tuple[Floats, Floats]:
+    """The days regularly skipped in each period, and how many such periods its reports span."""
+    skipped, rows, columns = carried_days(panel.series[outcome], int(periods.last[-1]), panel.step)
+    own = periods.add(skipped)
+    gained = np.zeros_like(own)
+    ends = np.searchsorted(periods.last, next_reports(skipped, rows, columns))
+    np.add.at(gained, (ends, columns), 1)
+    return own, 1 + (gained - own) / (periods.last + 1 - periods.first)[:, None]
+
+
 def _notification_days(panel: Panel, periods: Periods, outcome: str) -> Floats:
     """The rows of each period with a case anywhere, which is how the paper counts time."""
-    counts = panel.series["cases" if "cases" in panel.series else outcome].count
+    series = panel.series["cases" if "cases" in panel.series else outcome]
+    counts = spread(series, int(periods.last[-1]), panel.step).count
     return periods.add(np.count_nonzero(counts > 0, axis=1, keepdims=True) > 0)
 
 
