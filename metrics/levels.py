@@ -11,13 +11,14 @@ from scipy import sparse
 
 from .errors import OptionError
 from .panel import Panel, Strata
-from .regions import NATIONAL, Geography, Regions
-from .series import Flag, Floats, Integers, Series, Status, carry_forward
+from .regions import NATIONAL, UNASSIGNED, Geography, Regions
+from .series import Booleans, Flag, Floats, Integers, Series, Status, carry_forward
 
 # A sum inherits a flag when this share of its count is flagged, and is partial when this share
-# of the members that had begun to report is missing.
+# of the members that reported in the last so many rows is missing.
 _FLAGGED_SHARE = 1 / 3
 _MISSING_SHARE = 0.1
+_AWAITED_ROWS = 14
 
 _rolled_up: WeakKeyDictionary[Panel, dict[str, Panel]] = WeakKeyDictionary()
 
@@ -44,6 +45,22 @@ class Grouping:
         known = ~np.isnan(values)
         sums = (self._matrix @ np.where(known, values, 0.0).T).T
         return np.where((self._matrix @ known.T).T > 0, sums, np.nan)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sum(Series):
+    """A series of areas, which keeps its members' series and population for models of growth."""
+
+    members: Series
+    groups: Grouping
+    population: Floats
+    unassigned: Series | None
+
+    @property
+    def area_of(self) -> Integers:
+        """The column of each member's area."""
+        assert self.groups.member_of is not None
+        return self.groups.member_of
 
 
 def grouping(panel: Panel, level: str) -> Grouping:
@@ -95,13 +112,45 @@ def at_level(panel: Panel, level: str) -> Panel:
     return known[level]
 
 
+def only_areas(panel: Panel, level: str, ids: tuple[str, ...]) -> Panel:
+    """The counts and population of the regions in some areas of a level, and nothing else."""
+    if UNASSIGNED in ids:
+        raise OptionError(f"Option 'region': '{UNASSIGNED}' is not an area.")
+    if level == "national":
+        return panel
+    areas, regions = grouping(panel, level), panel.regions
+    chosen = np.isin(areas.ids, ids)
+    columns = np.flatnonzero(chosen if areas.member_of is None else chosen[areas.member_of])
+    return Panel(
+        dates=panel.dates,
+        regions=Regions(
+            ids=tuple(regions.ids[column] for column in columns),
+            names=tuple(regions.names[column] for column in columns),
+            population=regions.population[columns],
+        ),
+        series={name: _columns(one, columns) for name, one in panel.series.items()},
+        step=panel.step,
+        settings=panel.settings,
+    )
+
+
+def _columns(series: Series, columns: Integers) -> Series:
+    return Series(
+        count=series.count[:, columns],
+        total=None if series.total is None else series.total[:, columns],
+        status=series.status[:, columns],
+        flags=series.flags[:, columns],
+    )
+
+
 def _roll_up(panel: Panel, level: str) -> Panel:
     groups = grouping(panel, level)
-    series = {name: _add_series(one, groups) for name, one in panel.series.items()}
-    national = level == "national"
-    if national:
-        series |= {name: _with(series[name], extra) for name, extra in panel.unassigned.items()}
-    members = panel.regions
+    national, members = level == "national", panel.regions
+    extra = panel.unassigned if national else {}
+    series = {
+        name: add_series(one, groups, members.population, extra.get(name))
+        for name, one in panel.series.items()
+    }
     unknown = groups.add(np.isnan(members.population)) > 0
     regions = Regions(
         ids=groups.ids,
@@ -125,7 +174,10 @@ def _roll_up(panel: Panel, level: str) -> Panel:
     )
 
 
-def _add_series(series: Series, groups: Grouping) -> Series:
+def add_series(
+    series: Series, groups: Grouping, population: Floats, unassigned: Series | None
+) -> Sum:
+    """The sum of each area's members, and of the counts with no region if they are given."""
     count = groups.add(series.count)
     reported = series.status != Status.NOT_REPORTED
     reporting = groups.add(reported)
@@ -133,8 +185,8 @@ def _add_series(series: Series, groups: Grouping) -> Series:
         [groups.add(series.status == Status.INTERPOLATED) > 0, reporting > 0],
         [Status.INTERPOLATED, Status.REPORTED],
     )
-    begun = groups.add(np.logical_or.accumulate(reported, axis=0))
-    flags = Flag.PARTIAL.value * ((reporting > 0) & (reporting <= (1 - _MISSING_SHARE) * begun))
+    due = groups.add(_awaited(reported))
+    flags = Flag.PARTIAL.value * ((reporting > 0) & (reporting <= (1 - _MISSING_SHARE) * due))
     if present := Flag(int(np.bitwise_or.reduce(series.flags, axis=None))):
         size = np.abs(series.count)
         whole = groups.add(size)
@@ -145,16 +197,40 @@ def _add_series(series: Series, groups: Grouping) -> Series:
     if series.total is not None:
         carried = groups.add(carry_forward(series.total))
         total = np.where(np.isnan(groups.add(series.total)), np.nan, carried)
-    return Series(
-        count=count, total=total, status=status.astype(np.uint8), flags=flags.astype(np.uint8)
+    summed = Sum(
+        count=count,
+        total=total,
+        status=status.astype(np.uint8),
+        flags=flags.astype(np.uint8),
+        members=series,
+        groups=groups,
+        population=population,
+        unassigned=unassigned,
     )
+    return summed if unassigned is None else _with(summed, unassigned)
 
 
-def _with(series: Series, extra: Series) -> Series:
+def _awaited(reported: Booleans) -> Booleans:
+    recent = reported.copy()
+    for lag in range(1, _AWAITED_ROWS + 1):
+        recent[lag:] |= reported[:-lag]
+    return recent
+
+
+def _with(series: Sum, extra: Series) -> Sum:
+    """On a day when no region reported, the counts with no region are a partial sum."""
+    alone = (series.status == Status.NOT_REPORTED) & (extra.status != Status.NOT_REPORTED)
     total = series.total
     if total is not None and extra.total is not None:
-        total = total + np.nan_to_num(carry_forward(extra.total))
-    return replace(series, count=series.count + np.nan_to_num(extra.count), total=total)
+        total = np.where(alone, np.nan_to_num(carry_forward(total)), total)
+        total += np.nan_to_num(carry_forward(extra.total))
+    return replace(
+        series,
+        count=np.where(alone, extra.count, series.count + np.nan_to_num(extra.count)),
+        total=total,
+        status=np.where(alone, extra.status, series.status),
+        flags=series.flags | np.uint8(Flag.PARTIAL) * alone,
+    )
 
 
 def _add_geography(geography: Geography | None, groups: Grouping) -> Geography | None:

@@ -11,7 +11,7 @@ from ..levels import at_level, grouping
 from ..options import DATE, LEVEL, OUTCOME, REGION, Option
 from ..panel import Panel
 from ..regions import UNASSIGNED
-from ..series import FLAG_LABELS, FLOWS, OUTCOMES, Floats, Integers, Series
+from ..series import FLAG_LABELS, FLOWS, OUTCOMES, Floats, Integers, Series, carry_forward
 from ..table import Query, Table, columns_of, long_frame
 
 _STATUS_TEXT = np.array(["not reported", "reported", "interpolated"], dtype=object)
@@ -24,12 +24,31 @@ _FLAG_TEXT = np.array(
 def window_sums(
     panel: Panel, outcome: str, rows: Integers, *, window: int | None, level: str
 ) -> Floats:
-    """Each area's count over a window. The nation's includes the counts with no region."""
-    length = panel.length(window)
-    sums = grouping(panel, level).add(panel.series[outcome].window_sum(length, rows))
+    """Each area's count over a window. The nation's includes the counts with no region.
+
+    A member that has stopped reporting stays in the sum with what it did report.
+    """
+    length, series = panel.length(window), panel.series[outcome]
+    if level == "region":
+        return series.window_sum(length, rows)
+    if length in (None, 1):
+        return at_level(panel, level).series[outcome].window_sum(length, rows)
+    assert series.total is not None and length is not None
+    areas = grouping(panel, level)
+    ended = np.isnan(areas.add(series.total[rows]))
+    sums = np.where(ended, np.nan, areas.add(_carried(series, rows).window_sum(length, rows)))
     if level == "national" and outcome in panel.unassigned:
-        return sums + np.nan_to_num(panel.unassigned[outcome].window_sum(length, rows))
+        extra = _carried(panel.unassigned[outcome], rows).window_sum(length, rows)
+        heard = np.append(0, series.status.any(axis=1).cumsum())
+        silent = heard[rows + 1] == heard[np.maximum(rows + 1 - length, 0)]
+        return np.where(silent[:, None], extra, sums + np.nan_to_num(extra))
     return sums
+
+
+def _carried(series: Series, rows: Integers) -> Series:
+    if series.total is None or not np.isnan(series.total[rows]).any():
+        return series
+    return replace(series, total=carry_forward(series.total))
 
 
 def _columns(outcome: str, series: Series, rows: slice, sums: Floats | None) -> dict[str, Any]:
