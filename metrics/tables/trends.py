@@ -49,13 +49,16 @@ def _notes(panel: Panel, query: Query, request: Request, columns: Integers) -> l
     fitted = np.isfinite(request.modelled(request.first, columns))
     late = query.as_of > panel.last_complete(query.outcome)
     left_out = int((np.isfinite(counts) & ~fitted).sum())
-    unknown = ~(request.panel.regions.population[columns] > 0)
+    unknown = ~(request.population[columns] > 0)
+    absent = int(request.steady.left_out[columns].sum())
     notes = {
         f"Provisional days are left out, so this is as of {panel.date(request.last)}.": (
             late and recent
         ),
         "The date is provisional: late reports may raise these figures.": late and not recent,
         f"Counts left out because they are negative or in doubt: {left_out:,}.": left_out,
+        "Regions left out of their area's counts and curve, because they did not report "
+        f"throughout the period: {absent:,}.": absent,
         _NEGATIVE: ((counts < 0) & fitted).any(),
         "This is the growth of the running total, which says nothing on whether new counts are "
         "rising. Intervals from cumulative counts are too narrow.": request.cumulative,
@@ -83,7 +86,7 @@ def _curves(panel: Panel, query: Query) -> pd.DataFrame:
     rows = np.arange(first, query.as_of + 1)
     band = np.full((3, len(rows), len(ids)), np.nan)
     band[:, request.first - first : request.last + 1 - first] = fit.curves
-    series = request.panel.series[query.outcome]
+    series = request.series
     flags = series.flags[rows][:, columns] & SUSPECT.value
     labels = ["; ".join(v for k, v in FLAG_LABELS.items() if bits & k) for bits in range(256)]
     values = {
@@ -106,7 +109,7 @@ def _rt(panel: Panel, query: Query) -> pd.DataFrame:
     mean = query.own["si-mean"] or panel.settings.si_mean
     sd = query.own["si-sd"] or panel.settings.si_sd
     weights = reproduction.serial_interval(mean, sd, len(counts))
-    found = reproduction.reproduction(counts, rows, weights, window)
+    found = reproduction.reproduction(series, columns, rows, weights, window)
     first = max(rows[0] + 1 - window, 0)
     suspect = (series.flags[first : rows[-1] + 1, columns] & SUSPECT.value) > 0
     provisional = rows > panel.last_complete(query.outcome)

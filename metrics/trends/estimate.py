@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..panel import Panel
-from ..series import STOCKS, SUSPECT, Floats, Integers, Status, divide
+from ..series import STOCKS, SUSPECT, Flag, Floats, Integers, Series, Status, divide
 from . import pspline
+from .membership import Steady, steady
 from .parametric import fit_parametric
 from .recent import fit_recent
 from .results import Direction, Fit, NoModel, directions
@@ -19,6 +21,8 @@ RECENT_DAYS = 21
 RECENT_BED_DAYS = 10
 RECENT_WEEKS = 5
 _SILENT_DAYS = 7
+# A P-spline's slope at its end owes next to nothing to days before these.
+_SPLINE_DAYS = 56
 # Series are fitted this many region-days at a time, so that their arrays stay in the CPU's cache.
 _BATCH_CELLS = 12_000
 _GROWTH = ["growth", "growth_low", "growth_high"]
@@ -70,20 +74,38 @@ class Request:
         """The first row that can be fitted."""
         return max(self.last + 1 - self.length, 0) if self.method == "recent" else 0
 
+    @cached_property
+    def steady(self) -> Steady:
+        """The counts to fit, in which a sum has the same members throughout."""
+        first = self.first
+        if self.method == "pspline":
+            first = max(self.last + 1 - _SPLINE_DAYS // self.panel.step, 0)
+        return steady(self.panel, self.outcome, first, self.last)
+
+    @property
+    def series(self) -> Series:
+        """The outcome's series among those."""
+        return self.steady.panel.series[self.outcome]
+
+    @property
+    def population(self) -> Floats:
+        """The people whom it counts."""
+        return self.steady.panel.regions.population
+
     def reported(self, first: int, columns: Integers | slice, last: int | None = None) -> Floats:
         """The counts or totals as they were reported, by default up to the last row fitted."""
-        series = self.panel.series[self.outcome]
+        series = self.series
         cells = (slice(first, 1 + (self.last if last is None else last)), columns)
         if series.total is None or not self.cumulative:
             return series.count[cells]
         return np.where(series.status[cells] == Status.NOT_REPORTED, np.nan, series.total[cells])
 
     def modelled(self, first: int, columns: Integers | slice = slice(None)) -> Floats:
-        """Those with negatives as zero, and for `recent` with NaN on flagged days."""
+        """Those with negatives as zero, and NaN on partial days or, for `recent`, flagged ones."""
         counts = np.maximum(self.reported(first, columns), 0)
-        if self.method == "recent":
-            flags = self.panel.series[self.outcome].flags[first : self.last + 1, columns]
-            counts[(flags & SUSPECT.value) > 0] = np.nan
+        unfit = SUSPECT if self.method == "recent" else Flag.PARTIAL
+        counts[(self.series.flags[first : self.last + 1, columns] & unfit.value) > 0] = np.nan
+        counts[:, self.steady.changed[columns]] = np.nan
         return counts
 
 
@@ -136,7 +158,7 @@ def _recent(
     if panel.step == 1:
         week = weekday_factors(request.modelled(max(request.last + 1 - HISTORY_DAYS, 0)))
         factors = week[np.arange(-len(counts), 0) % 7]
-    reported = panel.series[request.outcome].status[first : request.last + 1] == Status.REPORTED
+    reported = request.series.status[first : request.last + 1] == Status.REPORTED
     least = panel.settings.min_cases
     fit = fit_recent(counts, factors, reported, beds=beds, least=least, curves=curves)
     yield np.arange(len(columns)), first, fit.only(columns)
@@ -149,7 +171,7 @@ def _parametric(
     for batch in _batches(np.arange(len(columns)), request.last + 1):
         counts, people = (
             request.modelled(0, columns[batch]),
-            panel.regions.population[columns[batch]],
+            request.population[columns[batch]],
         )
         fit = fit_parametric(
             counts, people, cumulative=request.cumulative, step=panel.step, curves=curves
@@ -161,7 +183,7 @@ def _pspline(
     request: Request, columns: Integers, curves: bool
 ) -> Iterator[tuple[Integers, int, Fit]]:
     """Regions that began to report on the same day share their bases."""
-    starts = np.isfinite(request.reported(0, columns)).argmax(axis=0)
+    starts = np.isfinite(request.modelled(0, columns)).argmax(axis=0)
     steps = request.panel.length(request.steps) or 1
     for first in np.unique(starts).tolist():
         for batch in _batches(np.flatnonzero(starts == first), request.last + 1 - first):
@@ -181,17 +203,18 @@ def _summary(request: Request, columns: Integers, rows: pd.DataFrame) -> pd.Data
     verdict = pd.array(directions(growth, low, high), dtype="str")
     if request.cumulative:
         verdict[:] = Direction.UNCLEAR.value
+    model = rows["model"].astype("str").fillna(NoModel.SILENT.value)
     doublings = growth / np.log(2)
     start = pd.Timestamp(panel.date(0)) + pd.to_timedelta(numbers["start"] * step, unit="D")
     return pd.DataFrame(
         {
             "region": pd.array(panel.regions.ids, dtype="str").take(columns),
             "name": pd.array(panel.regions.labels, dtype="str").take(columns),
-            "model": rows["model"].astype("str").fillna(NoModel.SILENT.value),
+            "model": model.mask(request.steady.changed[columns], NoModel.CHANGED.value),
             "verdict": verdict,
             "fitted": numbers["fitted"],
             "observed": observed,
-            "per_100k": 1e5 * divide(level, panel.regions.population[columns]),
+            "per_100k": 1e5 * divide(level, request.population[columns]),
             **dict(zip(_GROWTH, (growth, low, high), strict=True)),
             "doubling_days": divide(np.ones(len(columns)), doublings),
             "halving_days": divide(np.ones(len(columns)), -doublings),

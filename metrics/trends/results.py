@@ -29,6 +29,7 @@ class NoModel(StrEnum):
     FEW = "Too few counts"
     SHORT = "Too few days"
     SILENT = "No recent report"
+    CHANGED = "Reporting regions changed"
 
 
 class Direction(StrEnum):
