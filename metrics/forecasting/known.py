@@ -8,6 +8,7 @@ import numpy as np
 from ..levels import Grouping, grouping
 from ..panel import Panel
 from ..series import Booleans, Floats, Series, Status
+from ..trends.rhythm import skipped_days
 
 # An area's week is complete when more than this share of its members' reports came in.
 _COMPLETE = 0.9
@@ -30,19 +31,14 @@ def settled(series: Series, rows: slice) -> Booleans:
 def _recent(series: Series, origin: int, weeks: int, per_week: int) -> Floats:
     """Weeks × rows of a week × regions, NaN where not known.
 
-    A weekday with no report in two weeks running, in a region that reported in both, is one on
-    which it does not publish. Its count is in another day's, so it adds nothing to the week.
+    A day on which a region never publishes is in another day's count, so it adds nothing.
     """
     rows = slice(max(origin + 1 - weeks * per_week, 0), origin + 1)
     days = np.full((weeks * per_week, series.count.shape[1]), np.nan)
     days[rows.start - rows.stop :] = np.where(settled(series, rows), series.count[rows], np.nan)
-    counts = days.reshape(weeks, per_week, -1)
-    missing = np.isnan(counts)
-    skipped = missing & ~missing.all(axis=1, keepdims=True)
-    twice = skipped[1:] & skipped[:-1]
-    counts[1:][twice] = 0
-    counts[:-1][twice] = 0
-    return counts
+    if per_week > 1:
+        days[skipped_days(np.isnan(days))] = 0
+    return days.reshape(weeks, per_week, -1)
 
 
 def recent_counts(panel: Panel, outcome: str, origin: int, weeks: int) -> Floats:
@@ -66,7 +62,7 @@ def to_level(values: Floats, areas: Grouping, level: str) -> Floats:
 def weekly_totals(panel: Panel, outcome: str, origin: int, weeks: int, level: str) -> Floats:
     """What each area reported in the weeks up to `origin`, oldest first; NaN if incomplete.
 
-    A correction is netted within its week, and a week that is still negative is zero.
+    A region's negative day is zero, as it is in the forecast.
     """
     # One week more, so that the first has another to show which weekdays have reports.
     counts = recent_counts(panel, outcome, origin, weeks + 1)
@@ -74,8 +70,17 @@ def weekly_totals(panel: Panel, outcome: str, origin: int, weeks: int, level: st
     reports = np.isfinite(counts[..., :-1]).sum(axis=1).astype(float)
     due = counts.shape[1] * ((reports[1:] > 0) | (reports[:-1] > 0)).astype(float)
     complete = areas.add(reports[1:]) > _COMPLETE * areas.add(due)
-    totals = to_level(np.nansum(counts[1:], axis=1), areas, level)
-    return np.where(complete, np.maximum(totals, 0), np.nan)
+    totals = to_level(np.nansum(np.maximum(counts[1:], 0), axis=1), areas, level)
+    return np.where(complete, totals, np.nan)
+
+
+def corrected(panel: Panel, outcome: str, origin: int, level: str) -> Booleans:
+    """The areas whose week to `origin` has negative counts so large that its total is unknown."""
+    week, areas = recent_counts(panel, outcome, origin, 1)[0], grouping(panel, level)
+    falls, rises = (
+        to_level(np.nansum(np.maximum(side, 0), axis=0), areas, level) for side in (-week, week)
+    )
+    return (falls >= panel.settings.min_cases) & (falls > (1 - _COMPLETE) * rises)
 
 
 def negative_notes(panel: Panel, outcome: str, origin: int, weeks: int) -> list[str]:

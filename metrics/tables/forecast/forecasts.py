@@ -11,7 +11,7 @@ from ...forecasting.compartments import compartments
 from ...forecasting.default import WEEKS_NEEDED, WEEKS_READ, expected_counts
 from ...forecasting.forecaster import METHODS, Forecaster
 from ...forecasting.growth import HORIZONS
-from ...forecasting.known import negative_notes
+from ...forecasting.known import corrected, negative_notes
 from ...forecasting.spread import QUANTILES
 from ...options import DATE, LEVEL, REGION, Option
 from ...panel import Panel
@@ -49,6 +49,7 @@ def _fan(predicted: Floats) -> dict[str, Floats]:
 def _week_ahead(forecaster: Forecaster, query: Query, index: int, fans: Floats) -> pd.DataFrame:
     panel, origin = forecaster.panel, query.as_of
     fan, last_week = _fan(fans[index]), forecaster.record(origin)[-1]
+    last_week = np.where(corrected(panel, query.outcome, origin, query.level), np.nan, last_week)
     expected = forecaster.expected(query.own["method"], origin)[index]
     people = panel.regions.population
     people = np.where(forecaster.areas.add(np.isnan(people)), np.nan, forecaster.areas.add(people))
@@ -76,6 +77,8 @@ def _forecast_notes(forecaster: Forecaster, method: str, origin: int) -> list[st
     panel, outcome = forecaster.panel, forecaster.outcome
     notes = provisional_notes(panel, outcome, origin)
     notes += negative_notes(panel, outcome, origin, WEEKS_READ)
+    if unknown := int(corrected(panel, outcome, origin, forecaster.level).sum()):
+        notes.append(f"Areas not compared with last week, which has a large fall: {unknown:,}.")
     expected = forecaster.expected(method, origin)[0]
     if method == "default":
         silent = int(np.isnan(expected_counts(panel, outcome, origin)[0]).sum())
@@ -206,7 +209,7 @@ TABLES = (
             "expected": "The central forecast before rounding. With the counts that have no "
             "region, it adds up to the nation's",
             "per_100k": "That per 100,000 people",
-            "last_week": "The count in the 7 days to the origin; empty if incomplete",
+            "last_week": "The count in the 7 days to the origin; empty if incomplete or in doubt",
             "change_pct": "The median against last week, in per cent",
             "direction": "rising or falling when that has at least 3 chances in 4, else unclear; "
             "too few when both counts are under the setting min_cases",
