@@ -136,7 +136,7 @@ def compartments(panel: Panel, origin: int) -> Compartments:
     new = np.nan_to_num([new_cases, new_recovered, new_deaths])[:, first:]
     as_reported = new[[0, 2]] if fault else new
     if (as_reported[:, 1:] < 0).any():
-        notes.append("Negative national counts were taken as zero.")
+        notes.append("Negative counts were taken as zero.")
     if np.isnan(deaths).all():
         notes.append("Deaths are not reported, so the dead are among the recovered.")
     new = np.maximum(new, 0)

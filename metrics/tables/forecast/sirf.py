@@ -1,19 +1,27 @@
 """The compartment model: `sirf` runs it on, `sirf_phases` and `sirf_fit` show how it was fitted."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from ...errors import UnavailableError
 from ...forecasting.compartments import Compartments, compartments
 from ...forecasting.sirf import Phase, fit_phases, run_on, simulate
-from ...options import Option
+from ...levels import at_level, only_areas
+from ...options import LEVEL, REGION, Option
 from ...panel import Panel
 from ...series import Floats
 from ...table import Query, Table
+from ...trends.membership import steady
 from .common import ORIGIN, day, noted, provisional_notes
 
 _MODEL = Option("model", "choice", "`sir` counts the dead as recovered.", "sirf", ("sirf", "sir"))
+_AREA = replace(REGION, description="The area modelled; several are summed. By default the nation.")
+_OPTIONS = (ORIGIN, _AREA, LEVEL, _MODEL)
+_STEADY_DAYS = 28
+_MATERIAL_SHARE = 0.1
 _STATES = {
     "confirmed": "Cases so far",
     "infected": "Of those, still infected",
@@ -22,9 +30,29 @@ _STATES = {
 }
 
 
+def _modelled(panel: Panel, query: Query) -> tuple[Panel, list[str]]:
+    """The regions asked for, less those whose joining or stopping would move the last rates."""
+    if query.regions is not None:
+        panel = only_areas(panel, query.level, query.regions)
+    days = _STEADY_DAYS + panel.settings.infectious_days
+    first = max(query.as_of + 1 - days // panel.step, 0)
+    members = steady(at_level(panel, "national"), "cases", first, query.as_of)
+    if members.share[0] > 1 - _MATERIAL_SHARE:
+        return panel, []
+    if members.changed[0]:
+        raise UnavailableError(
+            f"Regions with most of the cases began or stopped reporting in the {days} days to "
+            f"{panel.date(query.as_of)}. Choose another date, or one region."
+        )
+    kept = tuple(np.delete(panel.regions.ids, members.absent).tolist())
+    note = f"Regions left out, having not reported throughout {days} days: {len(members.absent):,}."
+    return only_areas(panel, "region", kept), [note]
+
+
 def _fitted(panel: Panel, query: Query) -> tuple[Compartments, list[Phase], list[str]]:
+    panel, absent = _modelled(panel, query)
     history = compartments(panel, query.as_of)
-    notes = [*provisional_notes(panel, "cases", query.as_of), *history.notes]
+    notes = [*provisional_notes(panel, "cases", query.as_of), *absent, *history.notes]
     if unknown := int(np.isnan(panel.regions.population).sum()):
         notes.append(f"Regions whose people are not counted, for lack of a figure: {unknown:,}.")
     return history, fit_phases(history, fatal=query.own["model"] == "sirf"), notes
@@ -100,14 +128,13 @@ def _fit(panel: Panel, query: Query) -> pd.DataFrame:
 TABLES = (
     Table(
         name="sirf",
-        description="The nation at the origin, and on each later day if the last phase goes on.",
+        description="An area at the origin, and on each later day if the last phase goes on.",
         columns={"date": "The origin, then each day simulated"}
         | _STATES
         | {"susceptible": "People never confirmed", "new_cases": "Cases that day"},
         compute=_sirf,
         options=(
-            ORIGIN,
-            _MODEL,
+            *_OPTIONS,
             Option("days", "integer", "Days simulated.", 14, low=1, high=730),
             Option("contact", "number", "A scenario: the contact rate is times this.", 1, high=10),
         ),
@@ -130,17 +157,17 @@ TABLES = (
             "r_high": "Its upper limit",
         },
         compute=_phases,
-        options=(ORIGIN, _MODEL),
+        options=_OPTIONS,
         needs=("cases", "population"),
     ),
     Table(
         name="sirf_fit",
-        description="The nation's compartments, beside the model's run from each phase's start.",
+        description="An area's compartments, beside the model's run from each phase's start.",
         columns={"date": "The day"}
         | _STATES
         | {f"fitted_{name}": f"The model's {name}" for name in _STATES},
         compute=_fit,
-        options=(ORIGIN, _MODEL),
+        options=_OPTIONS,
         needs=("cases", "population"),
     ),
 )
