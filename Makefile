@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint check docs wheel
+.PHONY: run test lint check docs bench wheel
 
 run: .venv/.requirements
 	$(BIN)/python app.py serve $(ARGS)
@@ -20,6 +20,11 @@ check: lint test
 
 docs: .venv/.requirements
 	$(BIN)/python -m service.reference docs/tables.md
+
+# spint and its two helpers are baselines only, so their own requirements are not installed.
+bench: .venv/.requirements-dev
+	$(BIN)/python -m pip install --quiet --no-deps spint==1.0.7 spglm==1.1.0 spreg==1.9.0
+	$(BIN)/python -m benchmarks $(ARGS)
 
 wheel: .venv/.requirements-dev
 	$(BIN)/python -m build --wheel

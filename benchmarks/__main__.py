@@ -5,7 +5,17 @@ from importlib import import_module
 
 from metrics.errors import EpiRatioError
 
-BENCHMARKS = ("browser", "readers", "ratios", "trends", "risk", "forecast", "models")
+BENCHMARKS = (
+    "browser",
+    "ratios",
+    "builds",
+    "readers",
+    "continent",
+    "trends",
+    "risk",
+    "forecast",
+    "models",
+)
 
 
 def main(names: list[str]) -> int:

@@ -22,7 +22,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from benchmarks.harness import ROOT, Row, timed
-from benchmarks.servers import serving, simulated
+from benchmarks.servers import overview_request, serving, simulated
 from service.simulation import next_day
 from store import Dataset
 
@@ -31,15 +31,6 @@ _DROPS = 200
 _DROPS_PER_PAGE = 5
 _LIVE_SECONDS = 5
 _PATIENCE = 120
-_OVERVIEW = {
-    "output": "page.children",
-    "outputs": {"id": "page", "property": "children"},
-    "inputs": [
-        {"id": "url", "property": "pathname", "value": "/"},
-        {"id": "url", "property": "search", "value": ""},
-        {"id": "tick", "property": "data"},
-    ],
-}
 
 
 class Cost(NamedTuple):
@@ -100,7 +91,7 @@ def _get(url: str | urllib.request.Request) -> bytes:
 
 
 def _open_overview(address: str) -> None:
-    body, headers = json.dumps(_OVERVIEW).encode(), {"Content-Type": "application/json"}
+    body, headers = json.dumps(overview_request()).encode(), {"Content-Type": "application/json"}
     page = _get(urllib.request.Request(f"{address}_dash-update-component", body, headers))
     if b"trajectory" not in page:
         raise RuntimeError("The server answered without the Overview's panels.")

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 import numpy as np
 
 from benchmarks.harness import Row
-from benchmarks.servers import APP, serving, simulated
+from benchmarks.servers import APP, overview_request, serving, simulated
 from store import Dataset
 
 _READERS, _SECONDS = 50, 90
@@ -42,19 +42,8 @@ class _Reader:
             return response.read()
 
     def render(self) -> None:
-        inputs = [
-            ("url", "pathname", "/"),
-            ("url", "search", urlencode(self.choices)),
-            ("tick", "data", None),
-        ]
-        body = {
-            "output": "page.children",
-            "outputs": {"id": "page", "property": "children"},
-            "inputs": [dict(zip(("id", "property", "value"), one, strict=True)) for one in inputs],
-            "changedPropIds": ["url.search"],
-        }
         started = time.perf_counter()
-        self._ask("_dash-update-component", body)
+        self._ask("_dash-update-component", overview_request(urlencode(self.choices)))
         self.seconds.append(time.perf_counter() - started)
 
     def browse(self) -> None:

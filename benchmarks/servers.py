@@ -64,3 +64,16 @@ def serving(folder: Path) -> Iterator[str]:
     port = free_port()
     with running([*APP, "serve", str(folder), "--port", str(port)], port) as address:
         yield address
+
+
+def overview_request(search: str = "") -> dict[str, object]:
+    """The body of the callback with which a browser asks for the Overview."""
+    return {
+        "output": "page.children",
+        "outputs": {"id": "page", "property": "children"},
+        "inputs": [
+            {"id": "url", "property": "pathname", "value": "/"},
+            {"id": "url", "property": "search", "value": search},
+            {"id": "tick", "property": "data"},
+        ],
+    }

@@ -39,6 +39,8 @@ def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str
         Input("url", "pathname"),
         Input("url", "search"),
         Input("tick", "data"),
+        # The first call would come before the browser has said where it is.
+        prevent_initial_call=True,
     )
     def render(path: str | None, search: str | None, tick: object) -> Component:
         return site.render(str(path or prefix), str(search or ""))

@@ -18,7 +18,9 @@ _MOST_ERRORS = 3
 def freshness(context: Context) -> str:
     """The last date, how many regions reported on it, and how many days are provisional."""
     panel = context.panel
-    reported = np.any([s.status[-1] == Status.REPORTED for s in panel.series.values()], axis=0)
+    reported = np.any(
+        [s.status[-1] == Status.REPORTED.value for s in panel.series.values()], axis=0
+    )
     regions = words.plural(len(panel.regions), "region")
     state = f"Data to {words.day(panel.date(-1))} · {reported.sum():,} of {regions} reported"
     late = (len(panel.dates) - 1 - panel.last_complete()) * panel.step

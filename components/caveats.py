@@ -29,7 +29,7 @@ def of_data(panel: Panel, row: int, problems: pd.DataFrame) -> list[str]:
     recent = slice(max(row + 1 - _RECENT_DAYS // panel.step, 0), row + 1)
     if panel.lacks("tests"):
         said.append("Tests are not reported, so uneven testing cannot be allowed for.")
-    elif (panel.series["tests"].status[recent] == Status.INTERPOLATED).any():
+    elif (panel.series["tests"].status[recent] == Status.INTERPOLATED.value).any():
         said.append("Some testing figures are interpolated between reports.")
     if "cases" in panel.series:
         doubted = np.flatnonzero((panel.series["cases"].flags[recent] & SUSPECT.value).any(axis=0))

@@ -1,6 +1,5 @@
 """The pieces that charts are put together from."""
 
-import base64
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,19 +15,13 @@ from metrics.series import Booleans, Floats
 Trace = dict[str, Any]
 
 _DAY_MS = 86_400_000
+MOST_POINTS = 200  # Of anything drawn for context: about one to every two pixels.
 
 
-def numbers(values: Any) -> list[float | None]:
+def numbers(values: Any, decimals: int = 5) -> list[float | None]:
     """Values for a trace, short enough to send and with gaps for what is missing."""
     array = np.asarray(values, dtype=float)
-    return np.where(np.isfinite(array), array.round(5), None).tolist()  # type: ignore[call-overload]
-
-
-def packed(values: Any, dtype: str = "f4") -> Trace:
-    """A long run of values in Plotly's binary form, which is quicker to write, send and read."""
-    array = np.ascontiguousarray(values, dtype=f"<{dtype}")
-    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
-    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), **shape}
+    return np.where(np.isfinite(array), array.round(decimals), None).tolist()  # type: ignore[call-overload]
 
 
 def along(dates: pd.Series) -> Trace:
@@ -104,10 +97,15 @@ def band(dates: pd.Series, low: Any, high: Any, colour: str, opacity: float = 0.
     """A shaded interval, broken wherever it is missing."""
     low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
     known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
-    times = dates.to_numpy().astype("datetime64[ms]").astype(float)
-    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-    x = packed(np.concatenate([np.r_[times[run], times[run[::-1]], np.nan] for run in runs]), "f8")
-    y = packed(np.concatenate([np.r_[high[run], low[run[::-1]], np.nan] for run in runs]))
+    days, stride = np.array(iso(dates)), -(-len(dates) // MOST_POINTS)
+    x: list[str | None] = []
+    y: list[float | None] = []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else ():
+        # A long band is drawn through every few days, at the widest that it is among them.
+        starts = np.unique(np.r_[np.arange(0, len(run), stride), len(run) - 1])
+        top, foot = np.maximum.reduceat(high[run], starts), np.minimum.reduceat(low[run], starts)
+        x += [*days[run[starts]].tolist(), *days[run[starts[::-1]]].tolist(), None]
+        y += [*numbers(top, 4), *numbers(foot[::-1], 4), None]
     fill = {"fill": "toself", "fillcolor": theme.faded(colour, opacity)}
     return {"x": x, "y": y, "mode": "none", "hoverinfo": "skip", "showlegend": False, **fill}
 

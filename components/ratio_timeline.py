@@ -11,8 +11,6 @@ from components.charts import Calendar, LogRange, Trace
 from metrics.measures import Measure
 from metrics.series import Floats
 
-_MOST_CONTEXT_POINTS = 200  # About one to every two pixels.
-
 
 class _Wide:
     """A table with a row for each date and region, as arrays of dates × regions."""
@@ -60,6 +58,11 @@ def ratio_timeline(
     return Plot(traces, calendar.layout(shapes, labels, margin=margin, **axes), height)
 
 
+def _decimals(measure: Measure) -> int:
+    """As many as a hover label shows."""
+    return 3 if measure.kind == "share" else 2
+
+
 def _last(values: Floats) -> Floats:
     return values[np.isfinite(values)][-1:]
 
@@ -78,14 +81,14 @@ def _span(wide: _Wide, measures: Sequence[Measure], places: Places) -> LogRange:
 
 
 def _context(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> list[Trace]:
-    stride = -(-len(wide.dates) // _MOST_CONTEXT_POINTS)
+    stride = -(-len(wide.dates) // charts.MOST_POINTS)
     thinned = slice((len(wide.dates) - 1) % stride, None, stride)
     values, along = span.hold(wide[measure.key][thinned]), charts.along(wide.dates.iloc[thinned])
     grey = {**along, "mode": "lines", "line": {"color": theme.CONTEXT, "width": 0.8}}
     return [
         {
             **grey,
-            "y": charts.packed(values[:, at]),
+            "y": charts.numbers(values[:, at], _decimals(measure) + 1),
             "meta": region,
             "hovertemplate": f"{words.plain(places.names[region])}<extra></extra>",
         }
@@ -110,11 +113,11 @@ def _selection(wide: _Wide, measure: Measure, places: Places, span: LogRange) ->
         bands.append(charts.band(wide.dates, held[:, 1], held[:, 2], colour))
         lines += charts.line(
             wide.dates,
-            held[:, 0],
+            held[:, 0].round(_decimals(measure) + 1),
             colour,
             between[:, at],
             meta=region,
-            customdata=charts.packed(columns[:, at]),
+            customdata=charts.numbers(columns[:, at], _decimals(measure)),
             hovertemplate=f"<b>{words.plain(places.names[region])}</b>, %{{x}}<br>"
             f"{measure.acronym} {value} ({low} to {high})<extra></extra>",
         )

@@ -8,7 +8,6 @@ from components.blocks import Places, Plot, Tile
 from components.charts import LogRange, Trace
 from metrics.measures import Measure
 
-_MOST_POINTS = 200
 _STEADY = 1.02  # A measure that moved by less than this factor is called steady.
 
 
@@ -17,9 +16,9 @@ def _path(rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, colour: str) -> list
     if rows.empty:
         return []
     # A long path is drawn through every few days, ending on the last.
-    stride = -(-len(rows) // _MOST_POINTS)
+    stride = -(-len(rows) // charts.MOST_POINTS)
     kept = slice((len(rows) - 1) % stride, None, stride)
-    across, up = charts.numbers(x[kept]), charts.numbers(y[kept])
+    across, up = charts.numbers(x[kept], 4), charts.numbers(y[kept], 4)
     ends = {"mode": "markers", "hoverinfo": "skip"}
     start = {
         "symbol": "circle",
@@ -82,11 +81,11 @@ def risk_trajectory(
     span = LogRange(inner.low, inner.high * (inner.high / inner.low) ** 0.06)
     few = len(now) <= 60
     dots = {
-        "x": charts.numbers(span.hold(now["csir"])),
-        "y": charts.numbers(span.hold(now["wcsir"])),
+        "x": charts.numbers(span.hold(now["csir"]), 3),
+        "y": charts.numbers(span.hold(now["wcsir"]), 3),
         "ids": now["region"].tolist(),
         "text": [words.plain(name) for name in now["name"].tolist()],
-        "customdata": charts.numbers(now[["csir", "wcsir"]]),
+        "customdata": charts.numbers(now[["csir", "wcsir"]], 2),
         "mode": "markers",
         "marker": {"color": "#7d8995", "size": 7 if few else 4, "opacity": 0.8 if few else 0.45},
         "hovertemplate": "<b>%{text}</b><br>CSIR %{customdata[0]:.2f}, "

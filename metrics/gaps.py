@@ -13,7 +13,7 @@ def sum_over_gaps(series: Series, values: Floats, length: int | None, rows: Inte
     regions = series.status.shape[1]
     first = max(int(rows.min()) - (length or 0), 0)
     since = first if length else 0
-    lacking = series.status[since : rows.max() + 1] == Status.NOT_REPORTED
+    lacking = series.status[since : rows.max() + 1] == Status.NOT_REPORTED.value
     if not lacking.any():
         return np.zeros((len(rows), regions))
     row, column = np.nonzero(lacking)

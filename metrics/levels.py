@@ -179,10 +179,10 @@ def add_series(
 ) -> Sum:
     """The sum of each area's members, and of the counts with no region if they are given."""
     count = groups.add(series.count)
-    reported = series.status != Status.NOT_REPORTED
+    reported = series.status != Status.NOT_REPORTED.value
     reporting = groups.add(reported)
     status = np.select(
-        [groups.add(series.status == Status.INTERPOLATED) > 0, reporting > 0],
+        [groups.add(series.status == Status.INTERPOLATED.value) > 0, reporting > 0],
         [Status.INTERPOLATED, Status.REPORTED],
     )
     due = groups.add(_awaited(reported))
@@ -219,7 +219,9 @@ def _awaited(reported: Booleans) -> Booleans:
 
 def _with(series: Sum, extra: Series) -> Sum:
     """On a day when no region reported, the counts with no region are a partial sum."""
-    alone = (series.status == Status.NOT_REPORTED) & (extra.status != Status.NOT_REPORTED)
+    alone = (series.status == Status.NOT_REPORTED.value) & (
+        extra.status != Status.NOT_REPORTED.value
+    )
     total = series.total
     if total is not None and extra.total is not None:
         total = np.where(alone, np.nan_to_num(carry_forward(total)), total)

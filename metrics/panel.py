@@ -164,7 +164,7 @@ def _last_complete(series: Series, share: float) -> int:
     Regions that have been silent for three rows are no longer waited for, unless they are the
     majority, so that one that has stopped does not hold back the news from all the others.
     """
-    reporting = np.count_nonzero(series.status != Status.NOT_REPORTED, axis=1)
+    reporting = np.count_nonzero(series.status != Status.NOT_REPORTED.value, axis=1)
     for row in np.flatnonzero(reporting)[::-1]:
         before = reporting[max(row - 14, 0) : row]
         if not before.any():

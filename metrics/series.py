@@ -18,7 +18,7 @@ OUTCOMES = FLOWS + STOCKS
 
 
 class Status(IntEnum):
-    """Where a cell's value came from."""
+    """Where a cell's value came from. Compare arrays with `.value`, which is far quicker."""
 
     NOT_REPORTED = 0
     REPORTED = 1
@@ -69,7 +69,7 @@ class Series:
     @cached_property
     def stock_row(self) -> Integers:
         """The row of each region's starting stock, or −1 if it has none."""
-        first = np.argmax(self.status != Status.NOT_REPORTED, axis=0)
+        first = np.argmax(self.status != Status.NOT_REPORTED.value, axis=0)
         return np.where(np.isnan(self.count[first, np.arange(first.size)]), first, -1)
 
     @cached_property

@@ -59,7 +59,7 @@ def _is_high(ratio: Ratio, settings: Settings) -> Booleans:
 def _share_missing(ratios: Ratios, length: int | None) -> Floats:
     """Each day weighs as much as its national count, so one before any outbreak is no loss."""
     series, rows = ratios.panel.series[ratios.outcome], ratios.rows
-    if (series.status[: rows.max() + 1] != Status.NOT_REPORTED).all():
+    if (series.status[: rows.max() + 1] != Status.NOT_REPORTED.value).all():
         return np.zeros((len(rows), 1))
     weights = np.maximum(np.nansum(series.count, axis=1, keepdims=True), 0)
     running = np.vstack([[0], weights.cumsum(axis=0)])

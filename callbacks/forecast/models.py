@@ -30,7 +30,9 @@ def _model(context: Context) -> Control:
 
 
 def _sirf(context: Context, name: str, **options: object) -> pd.DataFrame:
-    return context.table(name, wait=True, model=_model(context).value, **options)
+    return context.table(
+        name, wait=True, level=None, region=None, model=_model(context).value, **options
+    )
 
 
 def _calendar(context: Context, first: pd.Timestamp) -> Calendar:

@@ -21,7 +21,7 @@ def settled(series: Series, rows: slice) -> Booleans:
     report was filled in from a later one.
     """
     status, count = series.status[rows], series.count[rows]
-    known, between = status == Status.REPORTED, status == Status.INTERPOLATED
+    known, between = status == Status.REPORTED.value, status == Status.INTERPOLATED.value
     for row in np.flatnonzero(between[:-1].any(axis=1))[::-1]:
         same = np.isclose(count[row], count[row + 1], rtol=1e-9, atol=1e-6)
         known[row] |= between[row] & known[row + 1] & same

@@ -61,7 +61,7 @@ def window_cells(
         f"Counts left out for lack of {expected}": np.isfinite(counts) & ~paired,
         "One-day errors and their corrections, left out": paired & undone,
         "Counts interpolated between reports, which overstates certainty": used
-        & (series.status[rows] == Status.INTERPOLATED),
+        & (series.status[rows] == Status.INTERPOLATED.value),
         "Counts in doubt, such as backlogs, used as reported": doubted & (counts >= 0),
     }
     notes = [

@@ -55,7 +55,7 @@ def overdue(day: Day) -> Iterator[Signal]:
     """Areas more than `overdue_days` later with their cases than their own rhythm allows."""
     day.panel.require("cases")
     patience, step = day.panel.settings.overdue_days, day.panel.step
-    reported = day.rolled.series["cases"].status[: day.row + 1] == Status.REPORTED
+    reported = day.rolled.series["cases"].status[: day.row + 1] == Status.REPORTED.value
     for area in np.flatnonzero(~reported[-1] & reported.any(axis=0)) if patience else ():
         rows = np.flatnonzero(reported[:, area])
         gaps = np.diff(rows[rows >= rows[-1] - _USUAL_DAYS // step])

@@ -71,7 +71,7 @@ def _interpolated(ratios: Ratios, level: str, outcome: str) -> Booleans:
     if outcome not in ratios.panel.series:
         return np.zeros((1, 1), dtype=bool)
     status = at_level(ratios.panel, level).series[outcome].status[:, ratios.columns]
-    return status[ratios.rows] == Status.INTERPOLATED
+    return status[ratios.rows] == Status.INTERPOLATED.value
 
 
 def _notes(ratios: Ratios) -> list[str]:
@@ -144,7 +144,7 @@ def _summary(panel: Panel, query: Query) -> pd.DataFrame:
             **week,
             "positivity": Ratios(panel, rows, window=7)["gpr"].value[:, 0],
             "regions_high": np.where(judged, np.isin(said, HIGH).sum(axis=1), np.nan),
-            "regions_reporting": (status == Status.REPORTED).sum(axis=1),
+            "regions_reporting": (status == Status.REPORTED.value).sum(axis=1),
         }
     )
 

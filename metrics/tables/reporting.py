@@ -18,13 +18,13 @@ def _reporting(panel: Panel, query: Query) -> pd.DataFrame:
     frames = []
     for outcome in panel.outcomes:
         series = panel.series[outcome]
-        reported = series.status[row::-1] == Status.REPORTED
+        reported = series.status[row::-1] == Status.REPORTED.value
         silent = np.where(reported.any(axis=0), reported.argmax(axis=0) * panel.step, np.nan)
         columns = {
             "outcome": np.full(len(silent), outcome),
             "last_report": pd.Timestamp(panel.date(row)) - pd.to_timedelta(silent, unit="D"),
             "days_since": pd.array(silent, dtype="Int64"),
-            "recent_reports": (series.status[recent] == Status.REPORTED).sum(axis=0),
+            "recent_reports": (series.status[recent] == Status.REPORTED.value).sum(axis=0),
             "recent_flags": np.count_nonzero(series.flags[recent], axis=0),
         }
         frames.append(area_frame(grouping(panel, "region"), columns))

@@ -93,7 +93,7 @@ def _curves(panel: Panel, query: Query) -> pd.DataFrame:
         "observed": request.reported(first, columns, last=query.as_of),
         **dict(zip(("fitted", "fitted_low", "fitted_high"), band, strict=True)),
         "flags": np.array(labels, dtype=object)[flags],
-        "interpolated": series.status[rows][:, columns] == Status.INTERPOLATED,
+        "interpolated": series.status[rows][:, columns] == Status.INTERPOLATED.value,
         "provisional": (rows > panel.last_complete(query.outcome))[:, None],
     }
     frame = long_frame(panel, rows, ids, values).rename(columns={"date": "day"})

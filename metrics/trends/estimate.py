@@ -98,7 +98,9 @@ class Request:
         cells = (slice(first, 1 + (self.last if last is None else last)), columns)
         if series.total is None or not self.cumulative:
             return series.count[cells]
-        return np.where(series.status[cells] == Status.NOT_REPORTED, np.nan, series.total[cells])
+        return np.where(
+            series.status[cells] == Status.NOT_REPORTED.value, np.nan, series.total[cells]
+        )
 
     def modelled(self, first: int, columns: Integers | slice = slice(None)) -> Floats:
         """Those with negatives as zero, and NaN on partial days or, for `recent`, flagged ones."""
@@ -158,7 +160,7 @@ def _recent(
     if panel.step == 1:
         week = weekday_factors(request.modelled(max(request.last + 1 - HISTORY_DAYS, 0)))
         factors = week[np.arange(-len(counts), 0) % 7]
-    reported = request.series.status[first : request.last + 1] == Status.REPORTED
+    reported = request.series.status[first : request.last + 1] == Status.REPORTED.value
     least = panel.settings.min_cases
     fit = fit_recent(counts, factors, reported, beds=beds, least=least, curves=curves)
     yield np.arange(len(columns)), first, fit.only(columns)

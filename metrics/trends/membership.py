@@ -37,7 +37,7 @@ class Steady:
 
 def known_zero(series: Series) -> Booleans:
     """The days up to a first running total of only a few, on which next to nothing happened."""
-    reported = series.status != Status.NOT_REPORTED
+    reported = series.status != Status.NOT_REPORTED.value
     if series.total is None:
         return np.zeros_like(reported)
     first = reported.argmax(axis=0), np.arange(reported.shape[1])

@@ -24,7 +24,7 @@ def carried_days(series: Series, last: int, step: int) -> tuple[Booleans, Intege
 
     Beds, and the counts of a weekly dataset, are never carried.
     """
-    missing = series.status[: last + 1] == Status.NOT_REPORTED
+    missing = series.status[: last + 1] == Status.NOT_REPORTED.value
     skipped = np.zeros_like(missing)
     if step == 1 and series.total is not None:
         ragged = np.flatnonzero(missing.any(axis=0))

@@ -48,7 +48,7 @@ def _weekly(panel: Panel, query: Query) -> pd.DataFrame:
     )
     shown = periods.last > query.as_of - (panel.length(query.window) or len(panel.dates))
     chosen, ids = columns_of(areas.ids, query)
-    between = periods.add(panel.series[query.outcome].status == Status.INTERPOLATED)
+    between = periods.add(panel.series[query.outcome].status == Status.INTERPOLATED.value)
     observed, expected, partial, interpolated = (
         areas.add(values[shown])[:, chosen]
         for values in (counts.observed, counts.expected, counts.partial, between)
