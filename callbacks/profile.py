@@ -43,6 +43,8 @@ def _beside(context: Context, name: str, *, nation: bool = True, **options: Any)
 
 
 def _headline(context: Context) -> list[str]:
+    if len(context.panel.regions) < 2:
+        return list(overview.PAGE.headline(context))
     region = _region(context)
     verdict = context.table("ranking", region=[region])["verdict"].iloc[0]
     sentences = [profile.profile_finding(context.places.names[region], verdict)]
