@@ -7,8 +7,8 @@ from components import words
 from components.blocks import Map, Places, Plot
 from components.maps import area_map, by_area
 from components.scales import NO_DATA, Scale
+from metrics.moran import SIGNIFICANT
 
-_SIGNIFICANT = 0.025  # One-sided, so 5% in all.
 _PATTERNS = {
     "high among high": "#b2182b",
     "high among low": "#f4a582",
@@ -38,7 +38,7 @@ def testing_findings(ranking: pd.DataFrame) -> list[str]:
 def pattern_map(local: pd.DataFrame, places: Places, height: int) -> tuple[Map | Plot, str]:
     """Local Moran's I where chance is an unlikely cause, and the same in words."""
     rows = by_area(local, places)
-    clear = rows["pattern"].where(rows["p"] < _SIGNIFICANT, "no clear pattern").tolist()
+    clear = rows["pattern"].where(rows["p"] < SIGNIFICANT, "no clear pattern").tolist()
     classes = np.array([list(_PATTERNS).index(pattern) for pattern in clear])
     codes = np.where(rows["p"].isna(), NO_DATA, classes).astype(np.uint8)
     scale = Scale((), tuple(_PATTERNS.values()), tuple(map(words.opening, _PATTERNS)), ("", ""))

@@ -7,8 +7,7 @@ from components import charts, theme
 from components.blocks import Plot
 from components.charts import Calendar, Trace
 from metrics.measures import MEASURES
-
-_SIGNIFICANT = 0.025  # One-sided, so 5% in all.
+from metrics.moran import SIGNIFICANT
 
 
 def count_timeline(
@@ -58,7 +57,7 @@ def moran_timeline(moran: pd.DataFrame, calendar: Calendar, step: int, height: i
         traces += charts.line(
             rows["date"], rows["moran_i"], colour, name=name, hovertemplate=hover, **thin
         )
-        clear = rows["moran_i"].where(rows["p"] < _SIGNIFICANT)
+        clear = rows["moran_i"].where(rows["p"] < SIGNIFICANT)
         thick: Trace = {
             "line": {"color": colour, "width": 3.5},
             "showlegend": False,

@@ -13,6 +13,7 @@ from scipy import sparse
 from .series import Booleans, Floats, Integers
 
 PERMUTATIONS = 999
+SIGNIFICANT = 0.025  # One-sided, so 5% in all.
 _SEED = 1950
 _FEWEST_AREAS = 3
 _BLOCK = 60_000  # Values per product: small enough to stay in the processor's cache.

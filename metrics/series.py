@@ -46,6 +46,11 @@ FLAG_LABELS = {
     Flag.PARTIAL: "some areas did not report",
     Flag.IRREGULAR: "reporting stopped or changed rhythm",
 }
+# The labels of every combination of flags, indexed by a cell's code.
+FLAG_TEXT = np.array(
+    ["; ".join(text for flag, text in FLAG_LABELS.items() if bits & flag) for bits in range(256)],
+    dtype=object,
+)
 # The flags that make a count unfit for a model of daily counts.
 SUSPECT = Flag.FALL | Flag.REBOUND | Flag.BACKLOG | Flag.PARTIAL | Flag.IRREGULAR
 

@@ -11,14 +11,10 @@ from ..levels import at_level, grouping
 from ..options import DATE, LEVEL, OUTCOME, REGION, Option
 from ..panel import Panel
 from ..regions import UNASSIGNED
-from ..series import FLAG_LABELS, FLOWS, OUTCOMES, Floats, Integers, Series, carry_forward
+from ..series import FLAG_TEXT, FLOWS, OUTCOMES, Floats, Integers, Series, carry_forward
 from ..table import Query, Table, columns_of, long_frame
 
 _STATUS_TEXT = np.array(["not reported", "reported", "interpolated"], dtype=object)
-_FLAG_TEXT = np.array(
-    ["; ".join(text for flag, text in FLAG_LABELS.items() if bits & flag) for bits in range(256)],
-    dtype=object,
-)
 
 
 def window_sums(
@@ -86,7 +82,7 @@ def _counts(panel: Panel, query: Query) -> pd.DataFrame:
             extra = _unassigned(panel, outcome, query, rows)
             own = {name: np.hstack([values, extra[name]]) for name, values in own.items()}
         columns |= {name: values[:, chosen] for name, values in own.items()}
-        for suffix, texts in (("status", _STATUS_TEXT), ("flags", _FLAG_TEXT)):
+        for suffix, texts in (("status", _STATUS_TEXT), ("flags", FLAG_TEXT)):
             columns[f"{outcome}_{suffix}"] = texts[columns[f"{outcome}_{suffix}"]]
     provisional = rows > panel.last_complete(query.outcome)
     return long_frame(panel, rows, ids, columns | {"provisional": provisional[:, None]})

@@ -8,7 +8,7 @@ import pandas as pd
 from ..levels import at_level
 from ..options import DATE, LEVEL, OUTCOME, REGION, Option
 from ..panel import Panel
-from ..series import FLAG_LABELS, OUTCOMES, STOCKS, SUSPECT, Integers, Status
+from ..series import FLAG_TEXT, OUTCOMES, STOCKS, SUSPECT, Integers, Status
 from ..table import AREA_COLUMNS, Query, Table, columns_of, long_frame
 from ..trends import pspline, reproduction
 from ..trends.estimate import METHODS, RECENT_BED_DAYS, RECENT_DAYS, RECENT_WEEKS, Request, estimate
@@ -88,11 +88,10 @@ def _curves(panel: Panel, query: Query) -> pd.DataFrame:
     band[:, request.first - first : request.last + 1 - first] = fit.curves
     series = request.series
     flags = series.flags[rows][:, columns] & SUSPECT.value
-    labels = ["; ".join(v for k, v in FLAG_LABELS.items() if bits & k) for bits in range(256)]
     values = {
         "observed": request.reported(first, columns, last=query.as_of),
         **dict(zip(("fitted", "fitted_low", "fitted_high"), band, strict=True)),
-        "flags": np.array(labels, dtype=object)[flags],
+        "flags": FLAG_TEXT[flags],
         "interpolated": series.status[rows][:, columns] == Status.INTERPOLATED.value,
         "provisional": (rows > panel.last_complete(query.outcome))[:, None],
     }
