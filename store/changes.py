@@ -1,7 +1,7 @@
 """Say what a drop changes, and whether that is so much that it should be held back."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import partial
 
 import numpy as np
@@ -18,10 +18,14 @@ _IN_USE = ("read", "kept")
 
 @dataclass(frozen=True)
 class Comparison:
-    """`changes` are sentences. `held` explains why the drop should wait, or is empty."""
+    """`changes` are sentences. `held` explains why the drop should wait, or is empty.
+
+    `unchanged` has, for outcomes that start as they did before, the number of such rows.
+    """
 
     changes: tuple[str, ...]
     held: str = ""
+    unchanged: Mapping[str, int] = field(default_factory=dict)
 
 
 def first_version(panel: Panel) -> Comparison:
@@ -47,7 +51,9 @@ def compare(
             changes += _cells(outcome, found)
     changes += [*_unassigned(old, new), *_context(old, new)]
     changes = changes or ["Details changed, but no region's counts did."]
-    return Comparison((*changes, *files), _hold(revisions, new.settings.hold_share, files))
+    held = _hold(revisions, new.settings.hold_share, files)
+    unchanged = {name: found.unchanged for name, found in revisions.items() if found.unchanged}
+    return Comparison((*changes, *files), held, unchanged)
 
 
 def _hold(revisions: dict[str, Revision], allowed: float, files: list[str]) -> str:

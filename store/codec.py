@@ -2,8 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -17,24 +16,23 @@ from metrics.regions import Geography, Regions
 from metrics.series import Series
 from metrics.settings import Settings
 
-from .arrays import FIELDS, Entry, MappedArrays, arrays_of, series_of
+from .arrays import Entry
+from .chunks import CHUNK_ROWS, Overlap, encode_series
 from .objects import Objects
-
-CHUNK_ROWS = 32
-# Hashing, compressing and writing all release the GIL.
-WRITERS = 4
-SERIES_GROUPS = ("series", "unassigned")
 
 Json = dict[str, Any]
 
 
-def encode_panel(panel: Panel, objects: Objects) -> Json:
+def encode_panel(panel: Panel, objects: Objects, overlaps: Mapping[str, Overlap]) -> Json:
     """Keep a panel's arrays, and describe it. Its problems are left out: they make no version."""
-    groups = {
-        group: {name: _encode_series(one, objects) for name, one in getattr(panel, group).items()}
-        for group in SERIES_GROUPS
-    }
-    return groups | {
+    return {
+        "series": {
+            outcome: encode_series(one, objects, overlaps.get(outcome))
+            for outcome, one in panel.series.items()
+        },
+        "unassigned": {
+            outcome: encode_series(one, objects, None) for outcome, one in panel.unassigned.items()
+        },
         "title": panel.title,
         "credit": panel.credit,
         "simulated": panel.simulated,
@@ -48,11 +46,10 @@ def encode_panel(panel: Panel, objects: Objects) -> Json:
     }
 
 
-def decode_panel(stored: Json, problems: list[Json], objects: Objects, maps: MappedArrays) -> Panel:
-    """The inverse of `encode_panel`, with the series mapped into memory."""
-
-    def series(entry: Entry) -> Series:
-        return maps.open(entry, lambda: _decode_series(entry, objects))
+def decode_panel(
+    stored: Json, problems: list[Json], objects: Objects, series: Callable[[Entry], Series]
+) -> Panel:
+    """The inverse of `encode_panel`, with each series as `series` opens it."""
 
     def group(entries: Json) -> dict[str, Series]:
         cells = sum(math.prod(entry["shape"]) for entry in entries.values())
@@ -82,10 +79,9 @@ def same_panel(old: Json, new: Json) -> bool:
     return old | {"settings": asdict(_decode_settings(old))} == new
 
 
-def series_entries(stored: Json) -> Iterator[Entry]:
+def series_entries(stored: Json) -> list[Entry]:
     """The description of every series of a stored panel."""
-    for group in SERIES_GROUPS:
-        yield from stored[group].values()
+    return [*stored["series"].values(), *stored["unassigned"].values()]
 
 
 def encode_record(record: Event | Problem | FileReport) -> Json:
@@ -122,29 +118,6 @@ def _known(kind: type, stored: Mapping[str, Any], *dates: str) -> Json:
 
 def _decode_settings(stored: Json) -> Settings:
     return Settings(**_known(Settings, stored["settings"]))
-
-
-def _encode_series(series: Series, objects: Objects) -> Json:
-    arrays = arrays_of(series)
-
-    def put(row: int) -> str:
-        rows = slice(row, row + CHUNK_ROWS)
-        return objects.put_columns({name: values[rows] for name, values in arrays.items()})
-
-    with ThreadPoolExecutor(WRITERS) as pool:
-        chunks = list(pool.map(put, range(0, len(series.count), CHUNK_ROWS)))
-    return {"shape": list(series.count.shape), "fields": list(arrays), "chunks": chunks}
-
-
-def _decode_series(entry: Entry, objects: Objects) -> Series:
-    arrays = {name: np.empty(entry["shape"], FIELDS[name]) for name in entry["fields"]}
-    start = 0
-    for chunk in map(objects.columns, entry["chunks"]):
-        end = start + len(chunk["count"])
-        for name, values in arrays.items():
-            values.reshape(-1)[start:end] = chunk[name]
-        start = end
-    return series_of(arrays)
 
 
 def _encode_array(values: NDArray[Any] | None, objects: Objects) -> Json | None:

@@ -148,7 +148,8 @@ class Dataset:
 
     def _attempt(self, inputs: Snapshot, accept: bool) -> None:
         before = self._record()
-        if status := attempt(self.folder, self.state, inputs, before, self.version, accept=accept):
+        status = attempt(self.folder, self._history, inputs, before, self.version, accept=accept)
+        if status:
             write_status(self._status_file, status)
             self._recorded = (None, status)
             # Only now, because until the status is written readers are on the version before.

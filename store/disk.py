@@ -1,11 +1,12 @@
 """Small file operations, and the code version of derived files."""
 
 import json
+import os
 import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ingest import atomic_write
 from metrics.cache import source_digest
@@ -40,16 +41,28 @@ def remove(path: Path) -> None:
         path.unlink()
 
 
-def stamp(path: Path) -> tuple[int, int, int] | None:
-    """The inode, size and time of a file, or None when there is no such file."""
+class Stamp(NamedTuple):
+    """What changes when a file is written to or replaced."""
+
+    inode: int
+    size: int
+    modified: int
+
+    @classmethod
+    def of(cls, stat: os.stat_result) -> "Stamp":
+        """The stamp in a file's status."""
+        return cls(stat.st_ino, stat.st_size, stat.st_mtime_ns)
+
+
+def stamp(path: Path) -> Stamp | None:
+    """A file's stamp, or None when there is no such file."""
     try:
-        stat = path.stat()
+        return Stamp.of(path.stat())
     except OSError:
         return None
-    return stat.st_ino, stat.st_size, stat.st_mtime_ns
 
 
 def age(path: Path) -> float:
     """Seconds since a file was written; infinite when there is no such file."""
     found = stamp(path)
-    return float("inf") if found is None else abs(time.time() - found[2] / 1e9)
+    return float("inf") if found is None else abs(time.time() - found.modified / 1e9)

@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,9 +12,11 @@ from pathlib import Path
 
 from ingest import FileReport
 from metrics.panel import Panel
+from metrics.series import Series
 
 from . import codec
-from .arrays import MappedArrays
+from .arrays import ArrayFiles, Entry, Map
+from .chunks import WRITERS, Overlap, decode_series
 from .codec import Json
 from .disk import age, remove, write_json
 from .errors import DamagedError, NewerFormatError, UnknownVersionError
@@ -52,8 +54,9 @@ class History:
     """Anyone may read. Only the holder of the refresh lock may publish or prune."""
 
     def __init__(self, state: Path) -> None:
-        self._state = state
+        self.state = state
         self._folder = state / "versions"
+        self._arrays = ArrayFiles(state)
 
     def ids(self) -> list[str]:
         """Newest first, damaged ones included."""
@@ -87,28 +90,44 @@ class History:
             with suppress(DamagedError, UnknownVersionError):
                 yield self.manifest(version)
 
-    def open(self, manifest: Json) -> tuple[Panel, MappedArrays]:
+    def open(self, manifest: Json) -> tuple[Panel, list[Map]]:
         """A version's panel, and the maps under it."""
-        maps, stored = MappedArrays(self._state), manifest["panel"]
-        panel = codec.decode_panel(stored, manifest["problems"], Objects(self._state), maps)
-        maps.trim(list(codec.series_entries(stored)))
+        objects, stored = Objects(self.state), manifest["panel"]
+        maps: list[Map] = []
+
+        def series(entry: Entry) -> Series:
+            found, own = self._arrays.open(entry, lambda: decode_series(entry, objects))
+            maps.extend(own)
+            return found
+
+        panel = codec.decode_panel(stored, manifest["problems"], objects, series)
+        self._arrays.trim(codec.series_entries(stored))
         return panel, maps
 
-    def publish(self, panel: Panel, files: Sequence[FileReport], changes: Sequence[str]) -> str:
+    def publish(
+        self,
+        panel: Panel,
+        files: Sequence[FileReport],
+        changes: Sequence[str],
+        overlaps: Mapping[str, Overlap],
+    ) -> str:
         """Keep a panel and return its version, which is the newest one again if they are alike.
 
-        Either way, damaged objects that the panel has the content of are mended.
+        Either way, damaged objects that the panel has the content of are mended. `overlaps` says,
+        for any outcomes, what need not be written again.
         """
-        objects, maps = Objects(self._state), MappedArrays(self._state)
-        stored = codec.encode_panel(panel, objects)
+        objects = Objects(self.state)
+        stored = codec.encode_panel(panel, objects, overlaps)
         manifest = next(self.manifests(), None)
         if manifest is None or not codec.same_panel(manifest["panel"], stored):
             manifest = self._write(stored, panel, files, changes)
+        entries = codec.series_entries(stored)
+        whole = {outcome: one.entry for outcome, one in overlaps.items() if one.is_whole}
+        self._arrays.keep_only([*entries, *whole.values()])
         every = [*panel.series.values(), *panel.unassigned.values()]
-        entries = list(codec.series_entries(stored))
-        maps.keep_only(entries)
-        with ThreadPoolExecutor(codec.WRITERS) as pool:
-            list(pool.map(maps.add, entries, every))
+        starts = [*map(whole.get, panel.series), *[None] * len(panel.unassigned)]
+        with ThreadPoolExecutor(WRITERS) as pool:
+            list(pool.map(self._arrays.add, entries, every, starts))
         objects.save_checksums()
         return manifest["id"]
 
@@ -118,9 +137,9 @@ class History:
             if version != current:
                 remove(self._path(version))
         texts = (self._path(version).read_text("latin-1") for version in self.ids())
-        Objects(self._state).keep_only({name for text in texts for name in _OBJECT.findall(text)})
+        Objects(self.state).keep_only({name for text in texts for name in _OBJECT.findall(text)})
         for pattern in ("*.tmp", "versions/*.tmp", "cache/*.tmp", "cache/*/*.tmp"):
-            for path in self._state.glob(pattern):
+            for path in self.state.glob(pattern):
                 if age(path) > _ABANDONED_SECONDS:
                     remove(path)
 

@@ -21,6 +21,8 @@ from .errors import DamagedError
 
 Columns = Mapping[str, NDArray[Any]]
 
+_PAGE_ROWS = 2**17
+
 
 class Objects:
     """The files of all kept versions. Reading one checks it against its name."""
@@ -33,12 +35,23 @@ class Objects:
     def put_columns(self, columns: Columns) -> str:
         """Keep numeric columns of equal length, and return their name."""
         flat = {name: np.ascontiguousarray(values).ravel() for name, values in columns.items()}
-        return self._put(_columns_name(flat), lambda: _parquet(flat), self.columns)
+        return self._put(_columns_name(flat), lambda: _parquet(flat))
 
     def put_json(self, value: Any) -> str:
         """Keep a JSON value, and return its name."""
         content = json.dumps(value, separators=(",", ":")).encode()
-        return self._put(_json_name(content), lambda: content, self.json)
+        return self._put(_json_name(content), lambda: content)
+
+    def holds(self, name: str) -> bool:
+        """Whether there is a sound file of that name. Checksums save decoding it to find out."""
+        try:
+            checksum = zlib.crc32(self._read(name))
+            if checksum != self._known_sound.get(name):
+                (self.json if name.endswith(".json") else self.columns)(name)
+        except DamagedError:
+            return False
+        self._checksums[name] = checksum
+        return True
 
     def columns(self, name: str) -> Columns:
         """The columns of that name."""
@@ -79,18 +92,12 @@ class Objects:
         except FileNotFoundError:
             raise _damaged(name) from None
 
-    def _put(self, name: str, encode: Callable[[], bytes], decode: Callable[[str], Any]) -> str:
-        """Write a file unless a sound copy is there. Checksums save decoding it to find out."""
-        try:
-            checksum = zlib.crc32(self._read(name))
-            if checksum != self._known_sound.get(name):
-                decode(name)
-        except DamagedError:
+    def _put(self, name: str, encode: Callable[[], bytes]) -> str:
+        if not self.holds(name):
             content = encode()
-            checksum = zlib.crc32(content)
             with atomic_write(self._folder / name, durable=True) as file:
                 file.write(content)
-        self._checksums[name] = checksum
+            self._checksums[name] = zlib.crc32(content)
         return name
 
 
@@ -112,16 +119,19 @@ def _columns_name(columns: Columns) -> str:
 
 
 def _parquet(columns: Columns) -> bytes:
-    # A dictionary would merge 0.0 with -0.0 and one NaN with another, and so change the digest.
-    # Floats split into their bytes, in columns without nulls, are written three times as fast.
+    # A dictionary suits codes, but would merge 0.0 with -0.0 and so change the digest. Wider
+    # numbers split into their bytes, in columns without nulls, are written three times as fast.
+    codes = [name for name, values in columns.items() if values.itemsize == 1]
     sink = pa.BufferOutputStream()
     schema = [pa.field(n, pa.from_numpy_dtype(c.dtype), nullable=False) for n, c in columns.items()]
     pq.write_table(
         pa.table(dict(columns), schema=pa.schema(schema)),
         sink,
         compression="zstd",
-        use_dictionary=False,
-        use_byte_stream_split=[name for name, one in columns.items() if one.dtype == np.float64],
+        use_dictionary=codes,
+        use_byte_stream_split=[name for name in columns if name not in codes],
         write_statistics=False,
+        write_batch_size=_PAGE_ROWS,
+        max_rows_per_page=_PAGE_ROWS,
     )
     return sink.getvalue().to_pybytes()

@@ -10,6 +10,8 @@ from ingest import DatasetError, FileReport, Loaded, load_panel
 from metrics.panel import Problem
 
 from .changes import Comparison, compare, first_version
+from .chunks import Overlap
+from .codec import Json
 from .disk import code_version
 from .errors import DamagedError
 from .history import History
@@ -24,7 +26,7 @@ log = logging.getLogger("epiratio")
 
 def attempt(
     folder: Path,
-    state: Path,
+    history: History,
     inputs: Snapshot,
     before: DatasetStatus,
     opener: Callable[[str], Version],
@@ -32,10 +34,9 @@ def attempt(
     accept: bool,
 ) -> DatasetStatus | None:
     """Read the folder and publish it if it is fit. None means that a file changed meanwhile."""
-    history = History(state)
     newest = next(history.manifests(), None)
     log.info("Reading %s.", folder.name)
-    loaded = _load(folder, state)
+    loaded = _load(folder, history.state)
     if snapshot(folder).digest != inputs.digest:
         return None
     status = DatasetStatus(
@@ -49,12 +50,13 @@ def attempt(
     problems = (*loaded.panel.problems, *_perhaps_cut(folder, loaded.files, before))
     loaded = Loaded(replace(loaded.panel, problems=problems), loaded.files)
     status = replace(status, problems=problems, files=loaded.files)
-    comparison = _compare(status.version, opener, loaded)
+    comparison, overlaps = _compare(newest, opener, loaded)
     if comparison.held and not accept:
         problems = (Problem("error", "", comparison.held), *status.problems)
         return replace(status, held=comparison.held, problems=problems)
     accepted = ["Accepted by command, having been held back."] if comparison.held else []
-    version = history.publish(loaded.panel, loaded.files, [*comparison.changes, *accepted])
+    changes = [*comparison.changes, *accepted]
+    version = history.publish(loaded.panel, loaded.files, changes, overlaps)
     if version != status.version:
         log.info("Published version %s of %s.", version, folder.name)
     return replace(status, version=version)
@@ -78,11 +80,18 @@ def _perhaps_cut(folder: Path, files: Sequence[FileReport], before: DatasetStatu
     return [Problem("warning", name, _CUT) for name in cut]
 
 
-def _compare(newest: str, opener: Callable[[str], Version], loaded: Loaded) -> Comparison:
-    if not newest:
-        return first_version(loaded.panel)
+def _compare(
+    newest: Json | None, opener: Callable[[str], Version], loaded: Loaded
+) -> tuple[Comparison, dict[str, Overlap]]:
+    if newest is None:
+        return first_version(loaded.panel), {}
     try:
-        old = opener(newest)
+        old = opener(newest["id"])
     except DamagedError:
-        return Comparison((f"Version {newest} is damaged, so the changes are not known.",))
-    return compare(old.panel, loaded.panel, old.info.files, loaded.files)
+        damaged = f"Version {newest['id']} is damaged, so the changes are not known."
+        return Comparison((damaged,)), {}
+    comparison = compare(old.panel, loaded.panel, old.info.files, loaded.files)
+    stored = newest["panel"]["series"]
+    return comparison, {
+        outcome: Overlap(stored[outcome], rows) for outcome, rows in comparison.unchanged.items()
+    }

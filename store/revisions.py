@@ -1,12 +1,15 @@
 """Compare one outcome in two panels, cell by cell."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from metrics.panel import Panel
 from metrics.series import Booleans, Floats, Integers, Series, Status
+
+from .arrays import arrays_of
 
 _BLOCK_ROWS = 64
 _EXAMPLES = 3
@@ -31,11 +34,13 @@ class Example:
 class Revision:
     """What became of the cells of the earlier panel.
 
+    `unchanged` counts its first rows that are the same to the bit, in status and flags too.
     `history` counts its reported values other than zero, short of the latest days, which are
-    expected to change. `upset` counts those that were removed or rewritten. A zero that is
-    rewritten counts in both.
+    expected to change. `upset` counts those that were removed or rewritten, and while it is 0
+    `history` is not counted. A zero that is rewritten counts in both.
     """
 
+    unchanged: int = 0
     revised: int = 0
     removed: int = 0
     filled: int = 0
@@ -46,25 +51,53 @@ class Revision:
 
 def revision(old: Panel, new: Panel, outcome: str) -> Revision:
     """Compare in blocks of rows, which keeps temporary arrays small at any size."""
-    result = Revision()
+    result = Revision(unchanged=_unchanged_rows(old, new, outcome))
     rows = _positions(old.dates, new.dates)
     columns = None
     if old.regions.ids != new.regions.ids:
         columns = np.array([new.regions.index.get(region, -1) for region in old.regions.ids])
     settled = len(old.dates) - max(1, old.length(old.settings.provisional_days) or 0)
     series = old.series[outcome]
-    for start in range(0, len(rows), _BLOCK_ROWS):
-        block = np.arange(start, min(start + _BLOCK_ROWS, len(rows)))
+
+    def counted(block: Integers) -> Booleans:
+        return (series.status[block] == Status.REPORTED.value) & (block < settled)[:, None]
+
+    for block in _blocks(result.unchanged, len(rows)):
         before = _values(series, block)
         after = _aligned(new.series.get(outcome), rows[block], columns, before.shape)
-        counted = (series.status[block] == Status.REPORTED.value) & (block < settled)[:, None]
-        result.history += int(np.count_nonzero(counted & (before != 0)))
         if not np.array_equal(before.view(np.int64), after.view(np.int64)):
-            revised = _tally(result, before, after, counted)
-            result.examples += _largest(old, series, start, before, after, revised)
+            revised = _tally(result, before, after, counted(block))
+            result.examples += _largest(old, series, block[0], before, after, revised)
+    for block in _blocks(0, len(rows)) if result.upset else ():
+        result.history += int(np.count_nonzero(counted(block) & (_values(series, block) != 0)))
     result.examples.sort(key=lambda example: -abs(example.after - example.before))
     del result.examples[_EXAMPLES:]
     return result
+
+
+def _blocks(start: int, stop: int) -> Iterator[Integers]:
+    return (np.arange(at, min(at + _BLOCK_ROWS, stop)) for at in range(start, stop, _BLOCK_ROWS))
+
+
+def _unchanged_rows(old: Panel, new: Panel, outcome: str) -> int:
+    aligned = (old.date(0), old.step, old.regions.ids) == (new.date(0), new.step, new.regions.ids)
+    if not aligned or outcome not in new.series:
+        return 0
+    rows = min(len(old.dates), len(new.dates))
+    before, after = (arrays_of(panel.series[outcome]).values() for panel in (old, new))
+    for one, other in zip(before, after, strict=True):
+        bits = f"u{one.itemsize}"
+        rows = _first_difference(one[:rows].view(bits), other[:rows].view(bits))
+    return rows
+
+
+def _first_difference(one: np.ndarray, other: np.ndarray) -> int:
+    """The first row that differs, or else the number of rows."""
+    for start in range(0, len(one), _BLOCK_ROWS):
+        differs = one[start : start + _BLOCK_ROWS] != other[start : start + _BLOCK_ROWS]
+        if differs.any():
+            return start + int(differs.any(axis=1).argmax())
+    return len(one)
 
 
 def _positions(wanted: np.ndarray, among: np.ndarray) -> Integers:

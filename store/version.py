@@ -15,7 +15,7 @@ from metrics.errors import EpiRatioError
 from metrics.panel import Panel
 from metrics.table import Query, Table
 
-from .arrays import MappedArrays
+from .arrays import Map
 from .disk import code_version
 from .errors import Pending
 from .fits import FitQueue, Job
@@ -29,7 +29,7 @@ class Version:
         self,
         info: VersionInfo,
         panel: Panel,
-        maps: MappedArrays,
+        maps: list[Map],
         results: ResultCache,
         fits: FitQueue,
     ) -> None:
@@ -43,7 +43,7 @@ class Version:
 
     def intact(self) -> bool:
         """Whether the files under the panel's arrays are as they were when it was opened."""
-        return self._maps.intact()
+        return all(one.intact() for one in self._maps)
 
     def table(self, name: str, /, *, wait: bool = True, **options: Any) -> pd.DataFrame:
         """A table of the catalogue, with the options of `export`.

@@ -16,6 +16,7 @@ ROWS = 35
 def _series(columns, *, summed=True):
     count = np.arange(ROWS * columns, dtype=float).reshape(ROWS, columns) / 3
     count[2, 0], count[3, 0], count[4, 0] = np.nan, -4.0, -0.0
+    count[32:] = count[32:].round()
     status = np.where(np.isnan(count), 0, 1 + (count > 20)).astype(np.uint8)
     total = np.nancumsum(count, axis=0) if summed else None
     return Series(count=count, total=total, status=status, flags=(count < 0).astype(np.uint8))

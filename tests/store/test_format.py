@@ -27,7 +27,7 @@ def released(tmp_path):
 @pytest.mark.parametrize("mapped", [True, False])
 def test_every_field_of_a_panel_comes_back(tmp_path, mapped):
     history = History(tmp_path)
-    version = history.publish(full_panel(), [], [])
+    version = history.publish(full_panel(), [], [], {})
     if not mapped:
         shutil.rmtree(tmp_path / "cache")
     panel, _ = history.open(history.manifest(version))
@@ -43,7 +43,7 @@ def test_empty_parts_come_back(tmp_path):
         flows=full.flows[:0],
     )
     history = History(tmp_path)
-    assert_same(panel, history.open(history.manifest(history.publish(panel, [], [])))[0])
+    assert_same(panel, history.open(history.manifest(history.publish(panel, [], [], {})))[0])
 
 
 def test_a_version_kept_by_the_first_release_opens(released):
@@ -55,11 +55,12 @@ def test_a_version_kept_by_the_first_release_opens(released):
 
 
 def test_the_same_panel_makes_no_new_version_after_the_first_release(released):
-    assert History(released.state).publish(full_panel(), [], []) == released.current().id
+    kept = released.current().id
+    assert History(released.state).publish(full_panel(), [], [], {}) == kept
 
 
 def test_a_setting_added_or_retired_since_is_no_change(tmp_path):
-    new = codec.encode_panel(replace(full_panel(), settings=Settings()), Objects(tmp_path))
+    new = codec.encode_panel(replace(full_panel(), settings=Settings()), Objects(tmp_path), {})
     assert codec.same_panel(new | {"settings": {"retired": 1}}, new)
     assert not codec.same_panel(new | {"settings": {"high_ratio": 3.0}}, new)
 
