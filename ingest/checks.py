@@ -87,7 +87,7 @@ class Checks:
         return problems
 
     def _never_reported(self, series: Mapping[str, Series]) -> list[Problem]:
-        silent = {outcome: ~own.status.any(axis=0) for outcome, own in series.items()}
+        silent = {outcome: own.status.max(axis=0) == 0 for outcome, own in series.items()}
         always = np.logical_and.reduce(list(silent.values()))
         groups = {"counts": always} | {outcome: own & ~always for outcome, own in silent.items()}
         return [
@@ -127,7 +127,7 @@ class Checks:
 
     def _gaps(self, outcome: str, series: Series) -> list[Problem]:
         """Dates inside the series on which no region reported."""
-        reports = np.flatnonzero(series.status.any(axis=1))
+        reports = np.flatnonzero(series.status.max(axis=1))
         steps = np.diff(reports)
         problems = []
         if (starts := np.flatnonzero(steps > 1)).size:
@@ -171,7 +171,7 @@ class Checks:
         """A region that equals the sum of the others is a total row, and doubles the nation."""
         if len(self.regions) < 4 or series.total is None:
             return []
-        last = series.total[np.flatnonzero(series.status.any(axis=1))[-1:]].ravel()
+        last = series.total[np.flatnonzero(series.status.max(axis=1))[-1:]].ravel()
         if not last.size or not np.nanmax(last) >= 100:
             return []
         column = int(np.nanargmax(last))
@@ -190,7 +190,7 @@ class Checks:
 def check_kind(column: str, values: Floats) -> str | None:
     """A doubt if a daily column hardly ever falls, or a cumulative one keeps falling."""
     rises = falls = 0
-    for own in values[:, :: max(values.shape[1] // _SAMPLED_REGIONS, 1)].T:
+    for own in values[:, :: max(values.shape[1] // _SAMPLED_REGIONS, 1)].copy().T:
         steps = np.diff(own[~np.isnan(own)])
         rises += int(np.count_nonzero(steps > 0))
         falls += int(np.count_nonzero(steps < 0))

@@ -5,9 +5,11 @@ one exception is an error and its rebound, which flag each other. Cheap comparis
 pick candidates, and only those are set against their history.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from metrics.series import Flag, Floats, Integers, Series, Status, cells
+from metrics.series import Booleans, Codes, Flag, Floats, Integers, Series, Status, blocks, cells
 
 Cells = tuple[Integers, Integers]
 
@@ -25,12 +27,27 @@ _LEAST_USUAL = 20
 def flag_series(series: Series, step: int) -> None:
     """Set the flags that one series can show by itself."""
     if series.total is not None:
-        falls = cells(series.count < -_NOISE)
+        falls = _find(series, 0, lambda run: series.count[run] < -_NOISE)
         series.flags[falls] |= Flag.FALL.value
         _flag_rebounds(series, falls)
     _flag_silences(series, 7 // step)
     if series.total is not None:
         _flag_backlogs(series, 7 // step)
+
+
+def _find(series: Series, first: int, test: Callable[[slice], Booleans]) -> Cells:
+    """The cells that pass a test, which is given a few rows at a time from the row `first` on."""
+    length, width = series.count.shape
+    found = [np.empty(0, dtype=np.int64)]
+    for block in blocks((length, width)):
+        run = slice(max(block.start, first), min(block.stop, length))
+        if run.start < run.stop:
+            found.append(np.flatnonzero(test(run)) + run.start * width)
+    return np.divmod(np.concatenate(found), width)
+
+
+def _before(run: slice, lag: int) -> slice:
+    return slice(run.start - lag, run.stop - lag)
 
 
 def _earlier(values: Floats, at: Cells, lags: Integers) -> Floats:
@@ -61,36 +78,56 @@ def _flag_silences(series: Series, week: int) -> None:
 
     A new weekly rhythm stops being flagged after two weeks, but an unbroken silence does not.
     """
-    count, length = series.count, len(series.count)
-    if length <= 2 * week:
-        return
-    reported = series.status == Status.REPORTED.value
-    begins = np.zeros_like(reported)
-    begins[2 * week :] = ~reported[2 * week :] & reported[: -2 * week]
-    habit = reported[week:-week].copy()
-    habit[week:] |= reported[: -3 * week]
-    begins[2 * week :] &= habit
-    # While nobody has reported, the date is merely not in yet.
-    due = series.status.max(axis=1, keepdims=True) > 0
-    begins &= due
-    quiet = ~reported
+    rows, columns = _missed_reports(series, week)
     if series.total is not None:
-        zero = count == 0
-        quiet |= zero
-        zero[: 2 * week] = False
-        zero[2 * week :] &= count[: -2 * week] >= _LEAST_USUAL
-        rows, columns = cells(zero)
-        weeks = _earlier(count, (rows, columns), week * np.array([1, 3]))
-        busy = (weeks >= _LEAST_USUAL).any(axis=1)
-        # A wave that is dying away reaches zero by small counts, not from large ones.
-        recent = _earlier(count, (rows, columns), np.arange(1, week + 1))
-        busy &= np.nansum(recent, axis=1) >= week * _LEAST_USUAL / 2
-        begins[rows[busy], columns[busy]] = True
-    if not begins.any():
+        zeros = _sudden_zeros(series, week)
+        rows, columns = np.append(rows, zeros[0]), np.append(columns, zeros[1])
+    if not rows.size:
         return
-    for row in range(int(begins.any(axis=1).argmax()) + 1, length):
-        begins[row] |= begins[row - 1] & quiet[row]
-    series.flags[begins & due] |= Flag.IRREGULAR.value
+    affected, position = np.unique(columns, return_inverse=True)
+    quiet = series.status[:, affected] != Status.REPORTED.value
+    if series.total is not None:
+        quiet |= series.count[:, affected] == 0
+    silent = np.zeros_like(quiet)
+    silent[rows, position] = True
+    for row in range(rows.min() + 1, len(silent)):
+        silent[row] |= silent[row - 1] & quiet[row]
+    rows, position = cells(silent & _due(series)[:, None])
+    series.flags[rows, affected[position]] |= Flag.IRREGULAR.value
+
+
+def _due(series: Series) -> Booleans:
+    """The rows that are in. While nobody has reported, a date is merely not in yet."""
+    return series.status.max(axis=1) > 0
+
+
+def _missed_reports(series: Series, week: int) -> Cells:
+    """No report, where there was one two weeks before and also one or three weeks before."""
+    status, reported = series.status, Status.REPORTED.value
+    rows, columns = _find(
+        series,
+        2 * week,
+        lambda run: (status[run] != reported) & (status[_before(run, 2 * week)] == reported),
+    )
+    habit = status[rows - week, columns] == reported
+    habit |= (rows >= 3 * week) & (status[np.maximum(rows - 3 * week, 0), columns] == reported)
+    habit &= _due(series)[rows]
+    return rows[habit], columns[habit]
+
+
+def _sudden_zeros(series: Series, week: int) -> Cells:
+    """A zero, where the same weekdays had many."""
+    count = series.count
+    at = _find(
+        series,
+        2 * week,
+        lambda run: (count[run] == 0) & (count[_before(run, 2 * week)] >= _LEAST_USUAL),
+    )
+    busy = (_earlier(count, at, week * np.array([1, 3])) >= _LEAST_USUAL).any(axis=1)
+    # A wave that is dying away reaches zero by small counts, not from large ones.
+    recent = _earlier(count, at, np.arange(1, week + 1))
+    busy &= np.nansum(recent, axis=1) >= week * _LEAST_USUAL / 2
+    return at[0][busy], at[1][busy]
 
 
 def _flag_backlogs(series: Series, week: int) -> None:
@@ -101,22 +138,23 @@ def _flag_backlogs(series: Series, week: int) -> None:
     """
     count, total = series.count, series.total
     assert total is not None
-    candidates = count >= _LEAST_BACKLOG
     least = _LEAST_HISTORY if week > 1 else 3
-    candidates[:least] = False
-    after_silence = np.zeros_like(candidates)
-    after_silence[1:] = (series.flags[:-1] & Flag.IRREGULAR.value) > 0
-    for start in range(least, len(count), 64):
-        stop = min(start + 64, len(count))
-        quarter = count[start:stop] / _BACKLOG_FACTOR
-        for lag in (1, week):
-            ordinary = count[start - lag : stop - lag] >= quarter
-            candidates[start:stop] &= ~ordinary | after_silence[start:stop]
-    rows, columns = cells(candidates)
+
+    def after_silence(flags_before: Codes) -> Booleans:
+        return (flags_before & Flag.IRREGULAR.value) > 0
+
+    def stands_out(run: slice) -> Booleans:
+        quarter = count[run] / _BACKLOG_FACTOR
+        ordinary = (count[_before(run, 1)] >= quarter) | (count[_before(run, week)] >= quarter)
+        unusual = ~ordinary | after_silence(series.flags[_before(run, 1)])
+        return unusual & (count[run] >= _LEAST_BACKLOG)
+
+    rows, columns = _find(series, least, stands_out)
     for start in range(0, len(rows), 2**16):
         at = rows[start : start + 2**16], columns[start : start + 2**16]
         history = _earlier(count, at, np.arange(1, _HISTORY * week // 7 + 1 + (week == 1)))
-        factor = np.where(after_silence[at], _CATCH_UP_FACTOR, _BACKLOG_FACTOR)
+        catching_up = after_silence(series.flags[at[0] - 1, at[1]])
+        factor = np.where(catching_up, _CATCH_UP_FACTOR, _BACKLOG_FACTOR)
         found = count[at] > factor * np.fmax.reduce(history, axis=1)
         found &= (~np.isnan(history)).sum(axis=1) >= least
         found &= (total[at] >= 2 * count[at]) | ((history > 0).sum(axis=1) >= 1.5 * least)
@@ -129,12 +167,13 @@ def flag_excess_cases(cases: Series, tests: Series) -> None:
     assert cases.total is not None and tests.total is not None
     excess = cases.count > tests.count
     between = Status.INTERPOLATED.value
-    estimated = (tests.status == between) | (cases.status == between)
-    for column in np.flatnonzero(estimated.any(axis=0) & excess.any(axis=0)):
-        firm = np.flatnonzero(~estimated[:, column] & (tests.status[:, column] > 0))
-        spanning = estimated[np.maximum(firm[1:] - 1, 0), column]
+    interpolated = (tests.status.max(axis=0) == between) | (cases.status.max(axis=0) == between)
+    for column in np.flatnonzero(interpolated & excess.any(axis=0)):
+        estimated = (tests.status[:, column] == between) | (cases.status[:, column] == between)
+        firm = np.flatnonzero(~estimated & (tests.status[:, column] > 0))
+        spanning = estimated[np.maximum(firm[1:] - 1, 0)]
         more = np.diff(cases.total[firm, column]) > np.diff(tests.total[firm, column]) + _NOISE
-        excess[estimated[:, column], column] = False
+        excess[estimated, column] = False
         excess[firm[1:][spanning], column] = more[spanning]
     at = cells(excess)
     real = (cases.count[at] > 0) & (tests.count[at] >= 0)

@@ -20,7 +20,7 @@ from .errors import FileError
 from .parsed import Block, shared_labels
 from .table import Labels, Positions, Table
 from .text import amount, counted
-from .threads import blank
+from .threads import in_blocks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -145,7 +145,7 @@ class Grid:
         """Numbers in their cells. A table that has every cell in order is laid out already."""
         if len(values) == self._size and self._ascends:
             return values
-        dense = blank((self._size,))
+        dense = np.full(self._size, np.nan)
         dense[cells] = values
         return dense
 
@@ -242,6 +242,11 @@ def _strata(
 
 def _compact(values: Floats) -> NDArray[np.floating]:
     """Single precision where that loses nothing, which halves the cache."""
-    small = values.astype(np.float32)
-    changed = np.count_nonzero(small != values)
-    return small if not changed or changed == np.count_nonzero(np.isnan(small)) else values
+    small = np.empty(len(values), dtype=np.float32)
+
+    def loses(run: slice) -> bool:
+        small[run] = values[run]
+        changed = np.count_nonzero(small[run] != values[run])
+        return bool(changed and changed != np.count_nonzero(np.isnan(small[run])))
+
+    return values if any(in_blocks(loses, (len(values), 1))) else small

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from metrics.series import Booleans, Integers, Series
+from metrics.series import Booleans, Series, first_rows, last_rows
 
 # A start is late when it misses more than so many days, and this share of the counts.
 _DAYS = 7
@@ -17,14 +17,11 @@ class Starts:
     def __init__(self, series: Series, step: int) -> None:
         assert series.total is not None
         self._total, self._step = series.total, step
-        reported = series.status > 0
-        columns = np.arange(reported.shape[1])
-        self.rows: Integers = reported.argmax(axis=0)
-        self._reports = reported[self.rows, columns]
+        columns = np.arange(series.status.shape[1])
+        self.rows, self._last = first_rows(series.status), last_rows(series.status)
+        self._reports = series.status[self.rows, columns] > 0
         self._daily = ~np.isnan(series.count[self.rows, columns])
-        last = len(reported) - 1 - reported[::-1].argmax(axis=0)
-        self._last: Integers = last
-        self._final = np.nan_to_num(series.total[last, columns])
+        self._final = np.nan_to_num(series.total[self._last, columns])
 
     def after_other_regions(self) -> Booleans:
         """The regions that start well after others, which had counted much by then."""

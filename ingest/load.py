@@ -140,7 +140,7 @@ def _outcomes(
         if not any(layers.values()):
             continue
         own, rest = assembly.build(outcome, *layers.values())
-        if not own.status.any():
+        if not own.status.max():
             message = f"No region has any {outcome}, so they are left out."
             assembly.problems.append(Problem("warning", "", message))
             continue

@@ -61,14 +61,14 @@ def to_geojson(shapes: Shapes, ids: Sequence[str], decimals: int) -> str:
     oriented = shapely.orient_polygons(rounded, exterior_cw=True)
     single = shapely.get_num_geometries(oriented) == 1
     texts = shapely.to_geojson(np.where(single, shapely.get_geometry(oriented, 0), oriented))
-    features = (_feature(id_, text) for id_, text in zip(ids, texts, strict=True) if text)
-    return f'{{"type":"FeatureCollection","features":[{",".join(features)}]}}'
-
-
-def _feature(id_: str, geometry: str) -> str:
+    drawn = {id_: text for id_, text in zip(ids, texts, strict=True) if text}
     # Numbers are spelt again by Python, so that a release of GEOS does not make a new version.
-    feature = {"type": "Feature", "id": id_, "properties": {}, "geometry": json.loads(geometry)}
-    return json.dumps(feature, separators=(",", ":"), ensure_ascii=False)
+    features = [
+        {"type": "Feature", "id": id_, "properties": {}, "geometry": geometry}
+        for id_, geometry in zip(drawn, json.loads(f"[{','.join(drawn.values())}]"), strict=True)
+    ]
+    collection = {"type": "FeatureCollection", "features": features}
+    return json.dumps(collection, separators=(",", ":"), ensure_ascii=False, check_circular=False)
 
 
 def _rounded(shapes: Shapes, decimals: int) -> Shapes:

@@ -15,7 +15,7 @@ from .slots import Slots
 from .strata_gaps import incomplete_totals, joined_totals, without_cells
 from .strata_rows import StrataRows
 from .text import amount, counted, listing
-from .threads import blank
+from .threads import in_blocks
 
 _EXAMPLES = 3
 
@@ -50,9 +50,12 @@ class Overlay:
         given = [(f, block) for f in self._files for block in f.blocks if block.column == column]
         if not given:
             return None
-        layer = Layer(blank((self._calendar.length, len(self._slots))))
+        # Filling the layer with NaN first would write most of it twice.
+        layer = Layer(np.empty((self._calendar.length, len(self._slots))))
+        unset = np.ones(self._calendar.length, dtype=bool)
         for file, block in _in_order(given):
-            self._paint(layer, file.name, block)
+            self._paint(layer, file.name, block, unset)
+        layer.values[unset] = np.nan
         if column.startswith("cum_") and layer.strata.pieces:
             if not any(block.absent_is_zero for _, block in given):
                 self._note_joined(layer, column)
@@ -63,7 +66,8 @@ class Overlay:
             self._fill_zeros(layer, zeroed)
         return layer
 
-    def _paint(self, layer: Layer, name: str, block: Block) -> None:
+    def _paint(self, layer: Layer, name: str, block: Block, unset: Booleans) -> None:
+        """Lay a block on the layer. `unset` marks the rows that hold nothing yet, not even NaN."""
         labelled = self._slots.of(block.labels)
         values, columns = self._by_slot(name, block, labelled)
         rows = self._calendar.rows(block.days)
@@ -74,8 +78,11 @@ class Overlay:
             if layer.spread is None:
                 layer.spread = np.zeros(layer.values.shape, dtype=bool)
         where = _index(rows, columns)
-        old = layer.values[where]
-        overlaps = not np.isnan(old).all()
+        fresh = unset[rows].all()
+        if not fresh or len(columns) < len(self._slots):
+            layer.values[rows[unset[rows]]] = np.nan
+        unset[rows] = False
+        overlaps = not fresh and not np.isnan(layer.values[where]).all()
         if block.strata:
             kept = layer.strata.add(block, self._calendar, labelled, len(self._slots), overlaps)
             if kept is not None:
@@ -83,9 +90,10 @@ class Overlay:
         if layer.spread is not None:
             layer.spread[where] = np.where(np.isnan(values), layer.spread[where], spreads)
         if overlaps:
+            old = layer.values[where]
             self._note_changes(name, block, old, values, (rows, columns))
             values = np.where(np.isnan(values), old, values)
-        layer.values[where] = values
+        _assign(layer.values, where, values)
 
     def _by_slot(self, name: str, block: Block, slots: Integers) -> tuple[Any, Integers]:
         """Join the labels of one file that mean the same region.
@@ -248,6 +256,19 @@ def _in_order(given: list[tuple[Dropped, Block]]) -> list[tuple[Dropped, Block]]
         behind = [other for other in order[cut:] if not named[other] <= named[at]]
         order[cut:] = [*ahead, at, *behind]
     return [given[at] for at in order]
+
+
+def _assign(target: Floats, where: tuple[Any, Any], values: Any) -> None:
+    """Most of the cost is the system handing out memory, which cores can share."""
+    rows, columns = where
+    if not isinstance(rows, slice):
+        target[where] = values
+        return
+
+    def copy(run: slice) -> None:
+        target[rows][run, columns] = values[run]
+
+    in_blocks(copy, values.shape)
 
 
 def _index(rows: Any, columns: Integers) -> tuple[Any, Any]:

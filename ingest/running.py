@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrics.series import Booleans, Floats, Series, Status
+from metrics.series import Booleans, Floats, Series, Status, first_rows, last_rows
 
-from .threads import blank
+from .threads import in_blocks
 
 # Totals written at full precision differ from the sum of their counts by rounding alone.
 _ROUNDING = 1e-6
@@ -26,41 +26,42 @@ def _series(count: Floats, total: Floats | None, reported: Booleans) -> Series:
     return Series(count=count, total=total, status=reported.view(np.uint8), flags=flags)
 
 
+def _known(values: Floats) -> Booleans:
+    known = np.empty(values.shape, dtype=bool)
+    in_blocks(lambda run: np.equal(values[run], values[run], out=known[run]), known.shape)
+    return known
+
+
 def of_beds(beds: Floats) -> Series:
     """Beds in use, which are neither summed nor interpolated."""
-    return _series(beds, None, ~np.isnan(beds))
-
-
-def running_sum(count: Floats) -> Floats:
-    """The sum so far, carried over gaps, and NaN before a column's first number."""
-    total = blank(count.shape)
-    so_far = np.zeros(count.shape[1])
-    # Row by row, as that keeps to the processor's cache and is several times faster than cumsum.
-    for today, gaps, out in zip(count, np.isnan(count.sum(axis=1)), total, strict=True):
-        so_far = np.add(so_far, np.where(np.isnan(today), 0, today) if gaps else today, out=out)
-    for column in np.flatnonzero(np.isnan(count[0])):
-        known = ~np.isnan(count[:, column])
-        total[: known.argmax() if known.any() else None, column] = np.nan
-    return total
+    return _series(beds, None, _known(beds))
 
 
 def of_counts(count: Floats) -> Series:
     """Daily counts. A day with none is not reported, and the total carries on over it."""
-    return _series(count, running_sum(count), ~np.isnan(count))
+    reported, total = _known(count), np.empty(count.shape)
+    so_far = np.zeros(count.shape[1])
+    # Row by row, as that keeps to the processor's cache and is several times faster than cumsum.
+    for today, known, out in zip(count, reported, total, strict=True):
+        so_far = np.add(so_far, today if known.all() else np.where(known, today, 0), out=out)
+    for column in np.flatnonzero(~reported[0]):
+        known = reported[:, column]
+        total[: known.argmax() if known.any() else None, column] = np.nan
+    return _series(count, total, reported)
 
 
 def of_totals(total: Floats) -> Series:
     """Totals so far, interpolated linearly between reports. `total` is filled in place."""
-    reported = ~np.isnan(total)
-    rows = np.arange(len(total))
-    first, last = reported.argmax(axis=0), len(total) - 1 - reported[::-1].argmax(axis=0)
+    reported, rows = _known(total), np.arange(len(total))
+    first, last = first_rows(reported), last_rows(reported)
     reports = np.count_nonzero(reported, axis=0)
-    series = _series(blank(total.shape), total, reported.copy())
+    series = _series(np.empty(total.shape), total, reported.copy())
     for column in np.flatnonzero((reports > 0) & (reports <= last - first)):
         known = reported[:, column]
         gaps = rows[~known & (rows > first[column]) & (rows < last[column])]
         total[gaps, column] = np.interp(gaps, rows[known], total[known, column])
         series.status[gaps, column] = Status.INTERPOLATED
+    series.count[0] = np.nan
     np.subtract(total[1:], total[:-1], out=series.count[1:])
     return series
 
@@ -78,7 +79,7 @@ def of_both(count: Floats, total: Floats) -> tuple[Series, Disagreements]:
     series = of_totals(total)
     only_daily = ~anchored.any(axis=0)
     series.count[:, only_daily] = count[:, only_daily]
-    total[:, only_daily] = running_sum(count[:, only_daily])
+    total[:, only_daily] = of_counts(count[:, only_daily]).total
     series.status[:, only_daily] = daily[:, only_daily]
     found: list[tuple[np.ndarray, np.ndarray, Floats]] = []
     for column, anchors in zip(mixed, given, strict=True):

@@ -3,11 +3,10 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import TypeVar
 
-import numpy as np
-
-from metrics.series import Floats
+from metrics.series import blocks
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,8 +26,10 @@ def in_threads(
         return list(pool.map(work, items))
 
 
-def blank(shape: tuple[int, ...]) -> Floats:
-    """An array of NaN. Most of its cost is the system handing out memory, which cores can share."""
-    values = np.empty(shape)
-    in_threads(lambda part: part.fill(np.nan), np.array_split(values, THREADS), cells=values.size)
-    return values
+def in_blocks(work: Callable[[slice], Result], shape: tuple[int, ...]) -> list[Result]:
+    """`work` on each short run of an array's rows, which it can go over again in the cache."""
+    runs = list(blocks(shape))
+    share = -(-len(runs) // THREADS)
+    shares = (runs[start : start + share] for start in range(0, len(runs), share))
+    done = in_threads(lambda own: list(map(work, own)), shares, cells=shape[0] * shape[1])
+    return list(chain.from_iterable(done))

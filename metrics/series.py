@@ -165,12 +165,17 @@ def cells(mask: Booleans) -> tuple[Integers, Integers]:
     return np.divmod(np.flatnonzero(mask), mask.shape[1])
 
 
-def first_rows(status: Codes) -> Integers:
+def first_rows(status: Codes | Booleans) -> Integers:
     """The row of each column's first report, or 0 if it has none."""
     first = np.zeros(status.shape[1], dtype=np.int64)
-    late = np.flatnonzero(status[0] == Status.NOT_REPORTED.value)
-    first[late] = np.argmax(status[:, late] != Status.NOT_REPORTED.value, axis=0)
+    late = np.flatnonzero(status[0] == 0)
+    first[late] = np.argmax(status[:, late] != 0, axis=0)
     return first
+
+
+def last_rows(status: Codes | Booleans) -> Integers:
+    """The row of each column's last report, or the last row if it has none."""
+    return len(status) - 1 - first_rows(status[::-1])
 
 
 def carry_forward(values: Floats) -> Floats:

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from ingest import delimited, in_threads, load_panel, threads
-from ingest.running import running_sum
+from ingest.running import of_counts
+from metrics import series
 from store.changes import compare
 from tests.store.support import assert_same
 
@@ -26,6 +27,7 @@ def use_threads(monkeypatch):
     monkeypatch.setattr(threads, "LEAST_CELLS", 0)
     monkeypatch.setattr(threads, "THREADS", 3)
     monkeypatch.setattr(delimited, "_BLOCK_BYTES", 2**11)
+    monkeypatch.setattr(series, "_BLOCK_CELLS", 50)
 
 
 def test_threads_give_the_same_panel_and_changes(dataset, monkeypatch):
@@ -37,7 +39,7 @@ def test_threads_give_the_same_panel_and_changes(dataset, monkeypatch):
         return new, compare(old, new, [], [])
 
     panel, changes = read()
-    assert all(series.flags.any() for series in panel.series.values())
+    assert all(one.flags.any() for one in panel.series.values())
     assert changes.held
     use_threads(monkeypatch)
     for alone, threaded in zip((panel, changes), read(), strict=True):
@@ -60,4 +62,4 @@ def test_threads_raise_the_first_error(monkeypatch):
 def test_running_sums_carry_over_gaps():
     counts = np.array([[np.nan, 1, np.nan], [2, 3, np.nan], [np.nan, 4, 5], [6, 7, 8]])
     totals = [[np.nan, 1, np.nan], [2, 4, np.nan], [2, 8, 5], [8, 15, 13]]
-    np.testing.assert_array_equal(running_sum(counts), totals)
+    np.testing.assert_array_equal(of_counts(counts).total, totals)
