@@ -124,6 +124,10 @@ class Table:
         encoded = pc.dictionary_encode(joined).combine_chunks()
         return Labels(encoded.dictionary.to_pylist(), encoded.indices.to_numpy()).map(clean)
 
+    def texts(self, position: int) -> list[str]:
+        """The distinct texts of a column, other than the empty one."""
+        return [text for text in self.labels([position]).texts if text]
+
     def optional(self, given: Names, *usual: str) -> Labels | None:
         """The column that dataset.toml names, which must be here, or else one of a usual name."""
         found = self.require(given) if given else self.find(usual)
