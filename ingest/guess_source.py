@@ -1,6 +1,5 @@
 """Guess the [[source]] for one kind of file from a few samples of it."""
 
-
 import numpy as np
 import pandas as pd
 

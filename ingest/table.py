@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from metrics.series import Booleans
+from metrics.series import Booleans, blocks
 
 from .config import Filter, Names
 from .errors import FileError, LayoutError
@@ -20,7 +20,6 @@ Positions = NDArray[np.integer]
 Wanted = Callable[[str], float]
 
 HEAD_ROWS = 100
-_PIECE = 2**17
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,7 @@ class Labels:
         """How many of `rows` have each text."""
         counts = np.zeros(len(self.texts), dtype=np.int64)
         # In pieces, as bincount would otherwise copy the whole column to a wider type.
-        for start in range(0, len(rows), _PIECE):
-            piece = slice(start, start + _PIECE)
+        for piece in blocks((len(rows), 1)):
             counts += np.bincount(self.codes[piece][rows[piece]], minlength=len(counts))
         return counts
 

@@ -1,7 +1,10 @@
 """A series as objects of a few dates each, so that a drop stores only those that it changes."""
 
+import math
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,24 +39,37 @@ class Overlap:
         return self.entry["chunks"][: self.rows // CHUNK_ROWS] if alike else []
 
 
-def encode_series(series: Series, objects: Objects, overlap: Overlap | None) -> dict[str, Any]:
-    """Keep a series, and describe it. The overlap saves work and changes nothing else."""
-    arrays, known = arrays_of(series), overlap.chunks if overlap else []
+def encode_series(
+    series: Mapping[str, Series], objects: Objects, overlaps: Mapping[str, Overlap]
+) -> dict[str, Entry]:
+    """Keep each outcome's series, and describe it. Overlaps save work and change nothing else."""
+    arrays = {outcome: arrays_of(one) for outcome, one in series.items()}
+    known = {outcome: overlap.chunks for outcome, overlap in overlaps.items()}
 
-    def put(chunk: int) -> str:
-        if chunk < len(known) and objects.holds(known[chunk]):
-            return known[chunk]
+    def put(outcome: str, chunk: int) -> str:
+        if chunk < len(known.get(outcome, ())) and objects.holds(known[outcome][chunk]):
+            return known[outcome][chunk]
         rows = slice(chunk * CHUNK_ROWS, (chunk + 1) * CHUNK_ROWS)
-        return objects.put_columns({name: _narrow(one[rows]) for name, one in arrays.items()})
+        return objects.put_columns({k: _narrow(one[rows]) for k, one in arrays[outcome].items()})
 
     with ThreadPoolExecutor(WRITERS) as pool:
-        chunks = list(pool.map(put, range(-(-len(series.count) // CHUNK_ROWS))))
-    shape = list(series.count.shape)
-    return {"shape": shape, "fields": list(arrays), "chunk_rows": CHUNK_ROWS, "chunks": chunks}
+        chunks = {
+            outcome: pool.map(partial(put, outcome), range(math.ceil(len(one.count) / CHUNK_ROWS)))
+            for outcome, one in series.items()
+        }
+    return {
+        outcome: {
+            "shape": list(one.count.shape),
+            "fields": list(arrays[outcome]),
+            "chunk_rows": CHUNK_ROWS,
+            "chunks": list(chunks[outcome]),
+        }
+        for outcome, one in series.items()
+    }
 
 
 def decode_series(entry: Entry, objects: Objects) -> Series:
-    """The inverse of `encode_series`."""
+    """One of the series that `encode_series` kept."""
     arrays = {name: np.empty(entry["shape"], FIELDS[name]) for name in entry["fields"]}
     start = 0
     for chunk in map(objects.columns, entry["chunks"]):

@@ -26,13 +26,8 @@ Json = dict[str, Any]
 def encode_panel(panel: Panel, objects: Objects, overlaps: Mapping[str, Overlap]) -> Json:
     """Keep a panel's arrays, and describe it. Its problems are left out: they make no version."""
     return {
-        "series": {
-            outcome: encode_series(one, objects, overlaps.get(outcome))
-            for outcome, one in panel.series.items()
-        },
-        "unassigned": {
-            outcome: encode_series(one, objects, None) for outcome, one in panel.unassigned.items()
-        },
+        "series": encode_series(panel.series, objects, overlaps),
+        "unassigned": encode_series(panel.unassigned, objects, {}),
         "title": panel.title,
         "credit": panel.credit,
         "simulated": panel.simulated,

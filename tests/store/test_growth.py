@@ -119,5 +119,5 @@ def test_whole_numbers_are_stored_as_such_only_if_no_bit_is_lost(tmp_path, odd):
     count, codes = np.array([[3.0, odd]]), np.ones((1, 2), np.uint8)
     series = arrays.series_of({"count": count, "status": codes, "flags": codes})
     kept = objects.Objects(tmp_path)
-    back = chunks.decode_series(chunks.encode_series(series, kept, None), kept)
+    back = chunks.decode_series(chunks.encode_series({"icu": series}, kept, {})["icu"], kept)
     assert back.count.tobytes() == count.tobytes()
