@@ -29,6 +29,11 @@
       gesture.sent = performance.now();
     }
 
+    // A gesture outlasts any pause between its moves, however slow the machine.
+    function endGesture() {
+      gesture.begun &&= gesture.held || gesture.playing || gesture.waiting;
+    }
+
     function move(index) {
       app.movingDate = index === null ? null : { row: index, label: spell(dateOf(index)) };
       announce();
@@ -39,13 +44,14 @@
       gesture.timer = setTimeout(() => {
         gesture.waiting = false;
         send(index);
-        gesture.begun &&= gesture.held;
+        endGesture();
         if (index === gesture.row) move(null);
       }, SETTLE_MS);
     }
 
     useEffect(() => {
-      gesture.row = row;
+      Object.assign(gesture, { row, playing });
+      endGesture();
       if (!gesture.waiting && !playing && ahead === row) move(null);
     });
 
@@ -100,7 +106,7 @@
       onPointerDown: () => (gesture.held = true),
       onPointerUp: () => {
         gesture.held = false;
-        gesture.begun &&= gesture.waiting;
+        endGesture();
       },
     };
     const near = () => announce("soon");

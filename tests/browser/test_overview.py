@@ -68,14 +68,21 @@ def test_the_browsers_own_repaint_is_what_the_server_would_draw(page, poland):
     assert fills(page) == from_server
 
 
-def test_play_runs_through_dates_and_is_one_step_back(page, poland):
-    visit(page, f"{poland}?date=2020-08-01")
+@pytest.mark.parametrize("stall", [0, 300], ids=["on a quick machine", "on a slow one"])
+def test_play_runs_through_dates_and_is_one_step_back(page, poland, stall):
+    visit(page, f"{poland}?date=2020-08-10")
+    page.evaluate(
+        """(stall) => addEventListener("epiratio:date", () => queueMicrotask(() => {
+          for (const end = performance.now() + stall; performance.now() < end; );
+        }))""",
+        stall,
+    )
     page.locator("#play").click()
     expect(page.locator(".eyebrow")).to_contain_text("17 Aug 2020")
     settle(page)
     assert query(page) == {}
     page.go_back()
-    expect(page.locator("#date-shown")).to_have_text("1 Aug 2020")
+    expect(page.locator("#date-shown")).to_have_text("10 Aug 2020")
 
 
 def test_a_region_can_be_chosen_in_the_table_the_chart_or_by_keyboard(page, poland):
