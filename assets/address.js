@@ -78,16 +78,4 @@
     event.preventDefault();
     app.toggleRegion(region);
   });
-
-  // Charts come and go, so each is listened to when the pointer first reaches it.
-  const listening = new WeakSet();
-  document.addEventListener("pointerover", (event) => {
-    const chart = event.target.closest?.(".js-plotly-plot");
-    if (!chart?.on || listening.has(chart)) return;
-    listening.add(chart);
-    chart.on("plotly_click", ({ points: [point] }) => {
-      const region = point.id ?? point.data.meta;
-      if (typeof region === "string") app.toggleRegion(region);
-    });
-  });
 })();

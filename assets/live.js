@@ -7,7 +7,6 @@
   let misses = 0;
   let waiting = null;
 
-  // Dash marks a callback's output while it is being computed.
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
 
   async function poll() {
@@ -28,7 +27,7 @@
       const due = waiting && now - waiting.asked > Math.min((now - waiting.since) / 4, LONGEST_WAIT_MS);
       if ((stale || due) && !app.busy()) {
         if (waiting) waiting.asked = now;
-        dash_clientside.set_props("tick", { data: Date.now() });
+        app.render();
       }
     } catch {
       misses += 1;

@@ -1,4 +1,4 @@
-// The Dash components of components/widgets.py, and the grids' cell renderers.
+// The controls of components/widgets.py, and the map as a React component.
 (() => {
   const app = (window.epiratio ??= {});
   const widgets = (window.epiratio_widgets ??= {});
@@ -73,7 +73,8 @@
     return h("select", list, options([["", "Add…"], ...listed]));
   };
 
-  widgets.RegionMap = ({ spec, height }) => {
+  widgets.RegionMap = ({ height, ...props }) => {
+    const spec = app.useSteady(props.spec);
     const element = useRef();
     const map = useRef();
     useEffect(() => {
@@ -83,20 +84,5 @@
     useEffect(() => void map.current.show(spec), [spec]);
     const style = { height: `calc(${height}px * var(--stretch))` };
     return h("div", { ref: element, className: "region-map", style });
-  };
-
-  const cells = (window.dashAgGridComponentFunctions ??= {});
-  cells.Region = ({ value, data, chosen }) => {
-    const colour = Object.hasOwn(chosen, data.region) ? chosen[data.region] : undefined;
-    const className = colour ? "region-cell chosen" : "region-cell";
-    return h("span", { className, style: { color: colour }, "data-region": data.region || undefined }, value);
-  };
-  cells.Badge = ({ value }) =>
-    h("span", { className: `badge ${value.toLowerCase().replace(/[^a-z]+/g, "-")}` }, value);
-  cells.Prose = ({ value }) =>
-    h("span", null, ...value.split("`").map((part, index) => (index % 2 ? h("code", null, part) : part)));
-  cells.Figure = ({ valueFormatted }) => {
-    const [figure, interval] = (valueFormatted ?? "").split(" (");
-    return h("span", null, figure, interval && h("span", { className: "interval" }, ` (${interval}`));
   };
 })();

@@ -1,23 +1,37 @@
 """The dashboard: one callback renders the page that the URL names, from the current version."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from dash import Dash, Input, Output, dcc, html
+import dash_ag_grid  # noqa: F401  Importing it has Dash send its script.
+from dash import Dash, Input, Output
 from dash.development.base_component import Component
 from flask import Flask
+from werkzeug.exceptions import BadRequest
 
 from callbacks.report import ASSETS
 from callbacks.routes import dashboard_routes
 from callbacks.site import Site
 from components.shell import INDEX, Agency
+from components.widgets import PageView
 from store import Dataset
+
+# Dash sends these with every app. They are a tenth of a first visit, and assets/ needs none.
+_UNUSED_SCRIPTS = ("/dash/dcc/", "/dash/html/", "/dash/dash_table/", "/dash/deps/polyfill@")
+
+
+class _Dashboard(Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        tags = parts["scripts"].splitlines()
+        used = [tag for tag in tags if not any(name in tag for name in _UNUSED_SCRIPTS)]
+        return super().interpolate_index(**parts | {"scripts": "\n".join(used)})
 
 
 def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str) -> Dash:
     """Mount the dashboard on a server, under a prefix that starts and ends with a slash."""
     site = Site(datasets, prefix, Agency(**server.config.get("AGENCY", {})))
     server.register_blueprint(dashboard_routes(site), url_prefix=prefix.rstrip("/"))
-    app = Dash(
+    app = _Dashboard(
         __name__,
         server=server,  # type: ignore[arg-type]
         url_base_pathname=prefix,
@@ -29,20 +43,14 @@ def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str
         add_log_handler=False,
         enable_mcp=False,
     )
-    loading = html.P("Loading…", className="starting", role="status")
-    app.layout = html.Div(
-        [dcc.Location("url", refresh=False), dcc.Store("tick"), html.Div(loading, "page")]
-    )
+    app.layout = PageView("page")
 
-    @app.callback(
-        Output("page", "children"),
-        Input("url", "pathname"),
-        Input("url", "search"),
-        Input("tick", "data"),
-        # The first call would come before the browser has said where it is.
-        prevent_initial_call=True,
-    )
-    def render(path: str | None, search: str | None, tick: object) -> Component:
-        return site.render(str(path or prefix), str(search or ""))
+    # The first call would come before the browser has said where it is.
+    @app.callback(Output("page", "view"), Input("page", "address"), prevent_initial_call=True)
+    def render(address: object) -> Component:
+        match address:
+            case [str(path), str(search), _]:
+                return site.render(path, search)
+        raise BadRequest("This is not an address of the dashboard. Reload the page.")
 
     return app

@@ -9,36 +9,46 @@ from dash.development.base_component import Component
 from callbacks.context import Context
 from callbacks.downloads import SUFFIXES, column_meanings
 from callbacks.page import Section
-from components.blocks import Card, KeyFigures, Map, Plot, Tiles
+from components.blocks import Card, Grid, KeyFigures, Map, Plot, Tiles
 from components.cards import card_view
 from components.grids import data_grid
 from components.tools import card_tools
 
 
-def _downloads(section: Section, card: Card, context: Context) -> dict[str, str]:
-    """Where to get the card's numbers, as of the version shown."""
-    if card.data is None:
-        return {}
-    keys = {"dataset": context.dataset.id, "version": context.version.id, "embed": None}
-    return {
-        label: context.address.changed(
-            context.prefix, keys | {"page": f"_download/{section.key}.{suffix}"}
-        )
-        for suffix, label in SUFFIXES.items()
-    }
+def _pinned(context: Context, path: str, **keys: str) -> str:
+    """The address of a route that builds a card again, from the version shown."""
+    pins = {"dataset": context.dataset.id, "version": context.version.id, "embed": None}
+    return context.address.changed(context.prefix, {"page": path, **pins, **keys})
+
+
+def _is_figure(card: Card) -> bool:
+    return isinstance(card.body, Plot | Map | Tiles)
+
+
+def as_chosen(section: Section, card: Card, context: Context) -> Card:
+    """The card, or the table behind its figure if the reader has asked for that."""
+    if not _is_figure(card) or card.data is None or context.address.text("table") != section.key:
+        return card
+    hints = column_meanings(card.data, context, card.meanings)
+    grid = data_grid(card.data, context.places.names, hints)
+    return replace(card, body=grid, reading=card.summary, summary="", notes=())
 
 
 def _with_tools(section: Section, card: Card, context: Context) -> Component:
-    downloads = _downloads(section, card, context)
-    figure = isinstance(card.body, Plot | Map | Tiles)
-    tabled = figure and bool(downloads) and context.address.text("table") == section.key
-    if tabled and card.data is not None:
-        hints = column_meanings(card.data, context, card.meanings)
-        grid = data_grid(card.data, context.places.names, hints)
-        card = replace(card, body=grid, reading=card.summary, summary="", notes=())
-    tools = [card_tools(section.key, card.title, downloads, figure=figure, tabled=tabled)]
+    downloads = {
+        label: _pinned(context, f"_download/{section.key}.{suffix}")
+        for suffix, label in SUFFIXES.items()
+        if card.data is not None
+    }
+    shown = as_chosen(section, card, context)
+    tools = card_tools(
+        section.key, card.title, downloads, figure=_is_figure(card), tabled=shown is not card
+    )
+    if isinstance(shown.body, Grid):
+        more = _pinned(context, f"_rows/{section.key}", on=context.address.page)
+        shown = replace(shown, body=replace(shown.body, more=more))
     return card_view(
-        section.key, card, section.width, [] if isinstance(card.body, KeyFigures) else tools
+        section.key, shown, section.width, [] if isinstance(card.body, KeyFigures) else [tools]
     )
 
 

@@ -3,18 +3,23 @@
 from itertools import chain
 
 import numpy as np
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.utils import secure_filename
 
 from callbacks.address import Address
 from callbacks.briefing import BRIEFING
+from callbacks.cards import as_chosen
+from callbacks.context import Context
 from callbacks.downloads import SUFFIXES, card_file
 from callbacks.measure_maps import FRAME_ROWS, map_codes
 from callbacks.outlines import outlines_text
+from callbacks.page import Page
 from callbacks.pages import SECTIONS
 from callbacks.report import build_report
-from callbacks.site import Site
+from callbacks.site import Site, page_named
+from components.blocks import Grid
 from components.formats import MEDIA_TYPES
+from components.grid_rows import block_of_rows
 from metrics.errors import EpiRatioError
 from metrics.measures import MEASURES
 from metrics.options import LEVEL, WINDOW, Option
@@ -22,11 +27,16 @@ from metrics.options import LEVEL, WINDOW, Option
 _FOR_GOOD = {"Cache-Control": "private, max-age=31536000, immutable"}
 _MEASURE = Option("measure", "choice", "", choices=tuple(MEASURES))
 _BLOCK = Option("block", "integer", "", high=1000)
+_START = Option("start", "integer", "", high=10**8)
 
 
 def dashboard_routes(site: Site) -> Blueprint:
-    """The report, the cards' files, and outlines and map frames."""
+    """The report, the cards' files and rows, and outlines and map frames."""
     routes, datasets = Blueprint("dashboard", __name__), site.datasets
+
+    def pinned(page: Page, address: Address) -> Context:
+        dataset = site.dataset(address)
+        return page.context(dataset, dataset.require(address.text("version")), address, site.prefix)
 
     @routes.errorhandler(EpiRatioError)
     def refuse(error: EpiRatioError) -> Response:
@@ -52,11 +62,25 @@ def dashboard_routes(site: Site) -> Blueprint:
         codes = map_codes(panel, rows, measure, window=window, level=level, within=within)
         return Response(codes.tobytes(), mimetype="application/octet-stream", headers=_FOR_GOOD)
 
+    @routes.get("/_rows/<key>")
+    def rows(key: str) -> Response:
+        address = _address(request.args.get("on", ""))
+        page = page_named(address)[0]
+        section = page.section(key) if key in page.keys else abort(404)
+        context = pinned(page, address)
+        grid = as_chosen(section, section.card(context), context).body
+        if not isinstance(grid, Grid):
+            abort(404)
+        asked = request.args
+        column = Option("by", "integer", "", high=len(grid.columns) - 1)
+        by = column.parse(asked["by"]) if "by" in asked else None
+        start = _START.parse(asked["start"])
+        return jsonify(block_of_rows(grid, start, by, descending=asked.get("order") == "desc"))
+
     @routes.get("/_report/<name>")
     def report(name: str) -> Response:
         dataset = datasets.get(name) or abort(404)
-        address = Address(BRIEFING, request.query_string.decode(errors="replace"))
-        text, whole = build_report(dataset, address, site.agency, patient=False)
+        text, whole = build_report(dataset, _address(BRIEFING), site.agency, patient=False)
         if not whole:
             wait = "The report's models are still being fitted."
             return Response(wait, 202, {"Retry-After": "1"}, mimetype="text/plain")
@@ -66,16 +90,16 @@ def dashboard_routes(site: Site) -> Blueprint:
     def download(name: str) -> Response:
         key, _, suffix = name.partition(".")
         page, section = SECTIONS[key] if key in SECTIONS and suffix in SUFFIXES else abort(404)
-        address = Address(page.key, request.query_string.decode(errors="replace"))
-        dataset = site.dataset(address)
-        context = page.context(
-            dataset, dataset.require(address.text("version")), address, site.prefix
-        )
+        context = pinned(page, _address(page.key))
         content = card_file(page, section, context, suffix)
         kind = MEDIA_TYPES[suffix.split(".")[-1]]
-        return _file(content, kind, f"{dataset.id}_{key}_{context.version.id}.{suffix}")
+        return _file(content, kind, f"{context.dataset.id}_{key}_{context.version.id}.{suffix}")
 
     return routes
+
+
+def _address(page: str) -> Address:
+    return Address(page, request.query_string.decode(errors="replace"))
 
 
 def _file(content: bytes, kind: str, name: str) -> Response:

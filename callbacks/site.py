@@ -36,7 +36,7 @@ class Site:
     def render(self, path: str, search: str) -> Component:
         """The whole page, with what assets/ needs to know of it in a `data-` attribute."""
         address = Address(path.removeprefix(self.prefix).strip("/"), search)
-        page, only = _page_named(address)
+        page, only = page_named(address)
         dataset = self.dataset(address)
         # Read before the version: if a drop lands between the two, the browser asks again.
         status = dataset.status()
@@ -114,7 +114,7 @@ class Site:
         return [*masthead, html.Main(main, id="content")]
 
 
-def _page_named(address: Address) -> tuple[Page, Section | None]:
+def page_named(address: Address) -> tuple[Page, Section | None]:
     """The page that an address names, and the one section to embed if it names one."""
     if address.page == BRIEFING:
         return SLIDES[slide_number(address) - 1], None

@@ -54,12 +54,21 @@ class Column:
 
 @dataclass(frozen=True)
 class Grid:
-    """A sortable table. `regions` gives each row's id, when it has a region column."""
+    """A sortable table. `regions` gives each row's id, when it has a region column.
+
+    `more` is the address of its rows, which lets a long one be sent a block at a time.
+    """
 
     columns: Sequence[Column]
     regions: Sequence[str] = ()
     selected: Mapping[str, str] = field(default_factory=dict)
     visible_rows: int = 16
+    more: str = ""
+
+    @property
+    def length(self) -> int:
+        """The number of rows."""
+        return len(self.columns[0].texts)
 
 
 @dataclass(frozen=True)

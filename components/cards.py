@@ -1,21 +1,17 @@
 """Cards as Dash components."""
 
 import base64
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import dash_ag_grid as dag
 import numpy as np
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components import theme
 from components.blocks import Body, Card, Grid, KeyFigure, KeyFigures, Map, Markup, Plot, Tiles
+from components.grid_rows import grid_spec
 from components.widgets import aria, control, widget
-
-PLOT_CONFIG: Any = {"displayModeBar": False, "responsive": True, "doubleClick": False}
-_ROW_HEIGHT = 34
 
 
 def card_view(key: str, card: Card, width: int, tools: Sequence[Component] = ()) -> Component:
@@ -44,12 +40,11 @@ def body_view(body: Body) -> Any:
     match body:
         case Plot():
             figure = {"data": body.data, "layout": body.layout}
-            style = {"height": f"calc({body.height}px * var(--stretch))"}
-            return dcc.Graph(figure=figure, config=PLOT_CONFIG, responsive=True, style=style)
+            return widget("Chart", figure=figure, height=body.height)
         case Map():
             return widget("RegionMap", spec=body.spec, height=body.height)
         case Grid():
-            return _grid(body)
+            return widget("Grid", spec=grid_spec(body))
         case Tiles():
             tiles = [
                 html.Figure(
@@ -67,61 +62,6 @@ def body_view(body: Body) -> Any:
             return html.Div(list(body.children), className="markup")
     classes = "message working" if body.working else "message"
     return html.Div(html.P(rich(body.text)), className=classes, role="status")
-
-
-def _grid(grid: Grid) -> Component:
-    """Cells go as one list per row, the texts first and then the values to sort by."""
-    definitions = []
-    cells: list[Sequence[Any]] = [column.texts for column in grid.columns]
-    for index, column in enumerate(grid.columns):
-        definition = {
-            "colId": f"c{index}",
-            "headerName": column.header,
-            "headerTooltip": column.hint or None,
-            "minWidth": column.width,
-            "flex": column.width,
-            "valueGetter": {"function": f"params.data.cells[{index}]"},
-        }
-        if column.values is not None:
-            definition["valueGetter"] = {"function": f"params.data.cells[{len(cells)}]"}
-            definition["valueFormatter"] = {"function": f"params.data.cells[{index}]"}
-            cells.append([round(v, 6) if math.isfinite(v) else None for v in column.values])
-        styles: dict[str, dict[str, Any]] = {
-            "number": {"type": "rightAligned", "cellRenderer": "Figure"},
-            "region": {"cellRenderer": "Region", "cellRendererParams": {"chosen": grid.selected}},
-            "badge": {"cellRenderer": "Badge"},
-            "long": {
-                "wrapText": True,
-                "autoHeight": True,
-                "cellClass": "wrapped",
-                "cellRenderer": "Prose",
-            },
-        }
-        definitions.append(definition | styles.get(column.kind, {}))
-    rows: list[Any] = [{"cells": row} for row in zip(*cells, strict=True)]
-    for row, region in zip(rows, grid.regions, strict=False):
-        row["region"] = region
-    fits = len(rows) <= grid.visible_rows
-    options: Any = {
-        "domLayout": "autoHeight" if fits else "normal",
-        "rowHeight": _ROW_HEIGHT,
-        "animateRows": False,
-        "suppressContentVisibilityAuto": True,
-        "enableCellTextSelection": True,
-        "ensureDomOrder": True,
-        "suppressScrollOnNewData": True,
-        "suppressMovableColumns": True,
-    }
-    table = dag.AgGrid(
-        rowData=rows,
-        columnDefs=definitions,
-        defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "resizable": False},
-        dashGridOptions=options,
-        style={"height": None if fits else _ROW_HEIGHT * (grid.visible_rows + 1.6)},
-    )
-    return html.Div(
-        [table, html.P("" if fits else f"{len(rows):,} rows. Scroll for more.", className="notes")]
-    )
 
 
 def _key_figure(figure: KeyFigure) -> Component:

@@ -1,11 +1,26 @@
 """Tables for reading: the ranking, the allocation, and the numbers behind any figure."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from components import words
 from components.blocks import Column, Grid, Places
+
+
+class _Spelt(Sequence[str]):
+    """Texts that are written only when they are read, as most rows of a long grid never are."""
+
+    def __init__(self, spell: Callable[..., str], *columns: Sequence[Any]) -> None:
+        self._spell, self._columns = spell, columns
+
+    def __len__(self) -> int:
+        return len(self._columns[0])
+
+    def __getitem__(self, row: Any) -> Any:
+        return self._spell(*(column[row] for column in self._columns))
 
 
 def number_column(
@@ -18,7 +33,7 @@ def number_column(
 ) -> Column:
     """A column of numbers."""
     numbers = values.astype(float).tolist()
-    return Column(header, [spell(value) for value in numbers], numbers, "number", hint, width)
+    return Column(header, _Spelt(spell, numbers), numbers, "number", hint, width)
 
 
 def interval_column(
@@ -30,18 +45,22 @@ def interval_column(
     hint: str = "",
 ) -> Column:
     """A column of estimates, each with the interval from `<key>_low` and `<key>_high`."""
-    return Column(header, intervals(frame, key, spell), frame[key].tolist(), "number", hint, 190)
+    estimates = _estimates(frame, key)
+    texts = _Spelt(partial(_interval, spell), *estimates)
+    return Column(header, texts, estimates[0], "number", hint, 190)
 
 
 def intervals(frame: pd.DataFrame, key: str, spell: Callable[[float], str]) -> list[str]:
     """Estimates written as 2.66 (2.52 to 2.80)."""
-    rows = zip(
-        *(frame[f"{key}{end}"].astype(float).tolist() for end in ("", "_low", "_high")), strict=True
-    )
-    return [
-        spell(value) if low != low else f"{spell(value)} ({spell(low)} to {spell(high)})"
-        for value, low, high in rows
-    ]
+    return list(map(partial(_interval, spell), *_estimates(frame, key)))
+
+
+def _estimates(frame: pd.DataFrame, key: str) -> list[list[float]]:
+    return [frame[f"{key}{end}"].to_numpy(dtype=float).tolist() for end in ("", "_low", "_high")]
+
+
+def _interval(spell: Callable[[float], str], value: float, low: float, high: float) -> str:
+    return spell(value) if low != low else f"{spell(value)} ({spell(low)} to {spell(high)})"
 
 
 def region_grid(frame: pd.DataFrame, places: Places, *columns: Column) -> Grid:
@@ -61,7 +80,7 @@ def ranking_grid(ranking: pd.DataFrame, places: Places) -> Grid:
         places,
         Column(
             "Verdict",
-            [words.opening(v) for v in ranking["verdict"].tolist()],
+            _Spelt(words.opening, ranking["verdict"].tolist()),
             kind="badge",
             width=250,
         ),

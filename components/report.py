@@ -7,7 +7,7 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components.blocks import Card, Grid, Markup
@@ -22,14 +22,13 @@ def printable(card: Card) -> Card:
     card = replace(card, controls=())
     if not isinstance(card.body, Grid):
         return card
-    columns = card.body.columns
-    rows = list(zip(*(column.texts for column in columns), strict=True))
+    columns, length = card.body.columns, card.body.length
     head = html.Tr([html.Th(one.header, className=one.kind, scope="col") for one in columns])
     body = [
-        html.Tr([html.Td(text, className=c.kind) for text, c in zip(row, columns, strict=True)])
-        for row in rows[:_MOST_ROWS]
+        html.Tr([html.Td(one.texts[row], className=one.kind) for one in columns])
+        for row in range(min(length, _MOST_ROWS))
     ]
-    cut = [f"The first {_MOST_ROWS} of {len(rows):,} rows."] if len(rows) > _MOST_ROWS else []
+    cut = [f"The first {_MOST_ROWS} of {length:,} rows."] if length > _MOST_ROWS else []
     table = html.Table([html.Thead(head), html.Tbody(body)])
     return replace(card, body=Markup([table]), notes=[*cut, *card.notes])
 
@@ -43,6 +42,14 @@ def _tag(name: str, attributes: Mapping[str, Any], inside: str = "") -> str:
     return f"<{name}{written}>" + ("" if name in _VOID else f"{inside}</{name}>")
 
 
+def _figure(kind: str, props: Mapping[str, Any]) -> str:
+    if kind == "Chart":
+        marks = {"className": "chart", "data-plot": json.dumps(props["figure"])}
+    else:
+        marks = {"className": "region-map", "data-map": json.dumps(props["spec"])}
+    return _tag("div", {**marks, "style": {"height": f"{props['height']}px"}})
+
+
 def to_html(node: Any) -> str:
     """A tree as HTML. Charts and maps become elements that assets/report/draw.js fills."""
     if node is None:
@@ -50,17 +57,10 @@ def to_html(node: Any) -> str:
     if isinstance(node, list | tuple):
         return "".join(map(to_html, node))
     if isinstance(node, Mapping):
-        props = node["props"]
-        style = {"height": f"{props['height']}px"}
-        return _tag(
-            "div",
-            {"className": "region-map", "style": style, "data-map": json.dumps(props["spec"])},
-        )
+        return _figure(node["type"], node["props"])
     if not isinstance(node, Component):
         return escape(str(node))
     props = node.to_plotly_json()["props"]
-    if isinstance(node, dcc.Graph):
-        return _tag("div", {"style": props["style"], "data-plot": json.dumps(props["figure"])})
     inside = to_html(props.pop("children", None))
     if "data-set" in props:
         # Links and buttons that change the dashboard's URL lead nowhere from a file.

@@ -9,10 +9,23 @@ from dash.development.base_component import Component
 
 from components.blocks import Control, Places
 
+_NAMESPACE = "epiratio_widgets"
+
+
+class PageView(Component):
+    """The component of assets/page.js. It sets `address`, and draws the tree in `view`."""
+
+    _namespace, _type = _NAMESPACE, "Page"
+
+    def __init__(self, id: str) -> None:
+        self._prop_names = self.available_properties = ["id", "address", "view"]
+        self._valid_wildcard_attributes: list[str] = []
+        super().__init__(id=id)
+
 
 def widget(kind: str, **props: Any) -> Any:
-    """One of the React components in assets/widgets.js."""
-    return {"namespace": "epiratio_widgets", "type": kind, "props": props}
+    """One of the React components that assets/ adds to `epiratio_widgets`."""
+    return {"namespace": _NAMESPACE, "type": kind, "props": props}
 
 
 def data(**values: Any) -> dict[str, Any]:

@@ -19,7 +19,7 @@ def settle(page):
           const drawn = (all, part) =>
             [...document.querySelectorAll(all)].every((one) => one.querySelector(part));
           return state?.search === location.search.slice(1) && !state.working && !epiratio.busy()
-            && !epiratio.movingDate && drawn(".dash-graph", ".main-svg")
+            && !epiratio.movingDate && drawn(".chart", ".main-svg")
             && drawn(".region-map", ".areas [fill]") && drawn(".holds-grid", ".ag-row");
         }""",
     )

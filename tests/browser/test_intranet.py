@@ -156,7 +156,7 @@ def test_an_allowed_origin_frames_a_panel_and_a_page_behind_sign_in(reader, site
         settle(framed)
         assert framed.locator(".masthead").count() == 0
     assert panel.locator("#map .areas path").count() == 6
-    assert whole.locator(".dash-graph .main-svg").count() > 0
+    assert whole.locator(".chart .main-svg").count() > 0
     assert page.faults == []
 
 

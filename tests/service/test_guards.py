@@ -15,13 +15,9 @@ from tests.store.support import ROOT, counts_text
 
 CALLBACK = "/_dash-update-component"
 RENDER = {
-    "output": "page.children",
-    "outputs": {"id": "page", "property": "children"},
-    "inputs": [
-        {"id": "url", "property": "pathname", "value": "/methods"},
-        {"id": "url", "property": "search", "value": ""},
-        {"id": "tick", "property": "data"},
-    ],
+    "output": "page.view",
+    "outputs": {"id": "page", "property": "view"},
+    "inputs": [{"id": "page", "property": "address", "value": ["/methods", "", 0]}],
 }
 
 pytestmark = pytest.mark.usefixtures("own_server_folder")
@@ -77,6 +73,7 @@ def test_a_malformed_request_is_the_callers_error(client):
     wrong = [None, 1, "x", [], {}, [1], [{}], {"id": 1}]
     bodies = [*wrong, *(RENDER | {key: value} for key in RENDER for value in wrong)]
     bodies += [RENDER | {key: [1]} for key in ("state", "changedPropIds", "streamDownlink")]
+    bodies += [RENDER | {"inputs": [RENDER["inputs"][0] | {"value": value}]} for value in wrong]
     assert {client.post(CALLBACK, json=body).status_code for body in bodies} == {400}
     for text, code in (("{", 400), ("[" * 100_000, 400), (" " * (MOST_BODY_BYTES + 1), 413)):
         assert client.post(CALLBACK, data=text, mimetype="application/json").status_code == code

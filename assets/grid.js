@@ -1,0 +1,104 @@
+// The grids of components/grid_rows.py. A long one fetches its rows as they are scrolled to.
+(() => {
+  const app = (window.epiratio ??= {});
+  const { createElement: h, createContext, useContext, useEffect, useMemo, useRef, useState } = React;
+  const ROW_HEIGHT = 34;
+  const Chosen = createContext({});
+
+  function Region({ value, data }) {
+    const chosen = useContext(Chosen);
+    const colour = Object.hasOwn(chosen, data?.region) ? chosen[data.region] : undefined;
+    const className = colour ? "region-cell chosen" : "region-cell";
+    return h("span", { className, style: { color: colour }, "data-region": data?.region || undefined }, value);
+  }
+  const Badge = ({ value }) =>
+    h("span", { className: `badge ${value.toLowerCase().replace(/[^a-z]+/g, "-")}` }, value);
+  const Prose = ({ value }) =>
+    h("span", null, ...value.split("`").map((part, index) => (index % 2 ? h("code", null, part) : part)));
+  function Figure({ value }) {
+    const [figure, interval] = value.split(" (");
+    return h("span", null, figure, interval && h("span", { className: "interval" }, ` (${interval}`));
+  }
+
+  const KINDS = {
+    number: { type: "rightAligned", cellRenderer: Figure },
+    region: { cellRenderer: Region },
+    badge: { cellRenderer: Badge },
+    long: { wrapText: true, autoHeight: true, cellClass: "wrapped", cellRenderer: Prose },
+  };
+  const definition = ({ header, hint, width, kind }, index) => ({
+    colId: String(index),
+    headerName: header,
+    headerTooltip: hint || undefined,
+    minWidth: width,
+    flex: width,
+    valueGetter: ({ data }) => data?.cells[index] ?? "",
+    comparator: (a, b, one, other) => one.data.places[index] - other.data.places[index],
+    ...KINDS[kind],
+  });
+  const COLUMN = { wrapHeaderText: true, autoHeaderHeight: true, resizable: false, cellDataType: false };
+  const OPTIONS = {
+    rowHeight: ROW_HEIGHT,
+    animateRows: false,
+    suppressContentVisibilityAuto: true,
+    enableCellTextSelection: true,
+    ensureDomOrder: true,
+    suppressScrollOnNewData: true,
+    suppressMovableColumns: true,
+    suppressMultiSort: true,
+  };
+
+  // Answers the grid's requests for rows: the first come with the page, and the rest by address.
+  function usePaging(spec, rows, setFailed) {
+    const latest = useRef();
+    const api = useRef();
+    latest.current = spec;
+    async function getRows(asked) {
+      const { startRow, sortModel: [order], successCallback } = asked;
+      const { more, count, rows: first } = latest.current;
+      if (!startRow && !order) return successCallback(first, count);
+      const query = new URLSearchParams({ start: startRow, ...(order && { by: order.colId, order: order.sort }) });
+      const response = await fetch(`${more}&${query}`).catch(() => null);
+      const fetched = response?.ok ? await response.json().catch(() => null) : null;
+      if (more !== latest.current.more) return getRows(asked);
+      setFailed(!fetched);
+      // On a failure the rows are emptied, so that those of an earlier choice do not stay.
+      return successCallback(fetched ?? [], count);
+    }
+    useEffect(() => {
+      if (!spec.more || !api.current || api.current.isDestroyed()) return;
+      api.current.setRowCount(spec.count, true);
+      api.current.refreshInfiniteCache();
+    }, [spec.more, rows]);
+    return useMemo(() => {
+      const onGridReady = (event) => (api.current = event.api);
+      return { datasource: { getRows }, cacheBlockSize: spec.rows.length, maxBlocksInCache: 3, onGridReady };
+    }, [Boolean(spec.more)]);
+  }
+
+  (window.epiratio_widgets ??= {}).Grid = ({ spec }) => {
+    const [columns, rows, chosen] = [spec.columns, spec.rows, spec.selected].map(app.useSteady);
+    const [failed, setFailed] = useState(false);
+    const paging = usePaging(spec, rows, setFailed);
+    const columnDefs = useMemo(() => columns.map(definition), [columns]);
+    const fits = spec.count <= spec.visible;
+    const paged = Boolean(spec.more);
+    const grid = useMemo(
+      () =>
+        h(dash_ag_grid.AgGrid, {
+          key: paged,
+          columnDefs,
+          defaultColDef: COLUMN,
+          ...(paged ? { rowModelType: "infinite" } : { rowData: rows }),
+          dashGridOptions: { ...OPTIONS, domLayout: fits ? "autoHeight" : "normal", ...(paged && paging) },
+          style: { height: fits ? null : ROW_HEIGHT * (spec.visible + 1.6) },
+          setProps: () => {},
+        }),
+      [columnDefs, paged || rows, fits, spec.visible],
+    );
+    const note = failed
+      ? "Some rows could not be loaded. Reload the page."
+      : `${spec.count.toLocaleString("en")} rows. Scroll for more.`;
+    return h(Chosen.Provider, { value: chosen }, grid, h("p", { className: "notes" }, fits ? "" : note));
+  };
+})();
