@@ -16,6 +16,8 @@ LONGEST_DAYS = 14
 MOST_CLUSTERS = 10
 MOST_AREAS = 5000
 SIGNIFICANT = 0.05
+# If a dataset has at most this chance of reaching a score, the chance that 5% of 999 do is 1e-19.
+_OUT_OF_REACH = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,9 +25,8 @@ class Cluster:
     """Areas (columns of the level, the centre first) that are raised from row `start` onwards.
 
     `observed`, `expected` and `doubted` have an entry per member. `relative_risk` compares the
-    cluster with all other areas on the same days, and is NaN if they had no count. `p_dispersed`
-    is the p-value once the score is discounted for dispersion. A cluster is `clear` when that is
-    significant and its relative risk is at least the dataset's `high_ratio`.
+    cluster with all other areas on the same days, and is NaN if they had no count. `raised` is
+    whether that is at least the dataset's `high_ratio`.
     """
 
     members: Integers
@@ -35,9 +36,24 @@ class Cluster:
     doubted: Booleans
     relative_risk: float
     score: float
-    p: float
-    p_dispersed: float
-    clear: bool
+    dispersed_score: float
+    raised: bool
+    null: scan.Null
+
+    @property
+    def p(self) -> float:
+        """The p-value, for independent cases at one risk."""
+        return self.null.p_value(self.score)
+
+    @property
+    def p_dispersed(self) -> float:
+        """The p-value once the score is discounted for dispersion."""
+        return self.null.p_value(self.dispersed_score)
+
+    @property
+    def clear(self) -> bool:
+        """Whether it is raised, and significant in spite of the dispersion."""
+        return self.raised and is_significant(self.dispersed_score, self.null)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,13 +91,13 @@ def find_clusters(
     geography = at_level(panel, level).geography
     centroids = geography.centroids[columns] if geography else np.full((len(columns), 2), np.nan)
     around = scan.circles(centroids, exposure[recent].sum(axis=0))
-    null = scan.null_scores(totals, shares, around)
+    null = scan.Null(totals, shares, around)
     notes = [*cells.notes, _assumption(dispersion.factor)]
     if np.isnan(centroids).any():
         notes.append("Areas with no boundary are scanned one by one.")
     found: list[Cluster] = []
     for cylinder in scan.cylinders(observed, shares, around):
-        if found and scan.p_value(cylinder.score, null) > SIGNIFICANT:
+        if found and not is_significant(cylinder.score, null):
             break
         if len(found) == most:
             notes.append(f"Only the {most} strongest clusters are given.")
@@ -90,6 +106,11 @@ def find_clusters(
         members = columns[cylinder.members]
         found.append(_described(panel, cells, cylinder, members, due, null, dispersion))
     return Clusters(found=tuple(found), dispersion=dispersion.factor, notes=tuple(notes))
+
+
+def is_significant(score: float, null: scan.Null) -> bool:
+    """Whether a score's p-value is at most 0.05. A high enough one needs no simulation."""
+    return null.bound(score) <= _OUT_OF_REACH or null.p_value(score) <= SIGNIFICANT
 
 
 def _check_size(panel: Panel, level: str, areas: int, inputs: str) -> None:
@@ -116,7 +137,7 @@ def _described(
     cylinder: scan.Cylinder,
     members: Integers,
     expected: Floats,
-    null: Floats,
+    null: scan.Null,
     dispersion: Dispersion,
 ) -> Cluster:
     """`expected` is the cylinder's days × members."""
@@ -124,7 +145,7 @@ def _described(
     counts = np.nansum(cells.observed[days], axis=0)
     inside, outside, due = counts[members].sum(), np.delete(counts, members).sum(), expected.sum()
     risk = inside / due * (counts.sum() - due) / outside if outside > 0 else np.nan
-    p_dispersed = scan.p_value(cylinder.score * dispersion.discount(inside, expected), null)
+    discount = dispersion.discount(inside, expected)
     expected = expected.sum(axis=0)
     reported = expected > 0
     return Cluster(
@@ -135,7 +156,7 @@ def _described(
         doubted=cells.doubted[days, members].sum(axis=0) > 0,
         relative_risk=float(risk),
         score=float(cylinder.score),
-        p=scan.p_value(cylinder.score, null),
-        p_dispersed=p_dispersed,
-        clear=bool(p_dispersed <= SIGNIFICANT and not risk < panel.settings.high_ratio),
+        dispersed_score=float(cylinder.score * discount),
+        raised=not risk < panel.settings.high_ratio,
+        null=null,
     )

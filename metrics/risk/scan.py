@@ -13,6 +13,7 @@ it is too small, and a place that is always high is a cluster every day.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import xlogy
@@ -145,6 +146,25 @@ def _raise_best(
         np.maximum.at(best, replicate, scores)
 
 
-def p_value(score: float, null: Floats) -> float:
-    """The share of datasets, the real one among them, whose best score is at least this."""
-    return (1 + int((null >= score - _TIE).sum())) / (1 + len(null))
+@dataclass(frozen=True, eq=False)
+class Null:
+    """The datasets with no cluster. They are nearly all the work, so are drawn only if needed."""
+
+    totals: Floats
+    shares: Floats
+    around: Circles
+
+    @cached_property
+    def _scores(self) -> Floats:
+        return null_scores(self.totals, self.shares, self.around)
+
+    def p_value(self, score: float) -> float:
+        """The share of datasets, the real one among them, whose best score is at least this."""
+        return (1 + int((self._scores >= score - _TIE).sum())) / (1 + REPLICATES)
+
+    def bound(self, score: float) -> float:
+        """The most that a dataset's chance of reaching a score can be, found with no draw.
+
+        By Hoeffding's inequality, that of each cylinder is at most exp(−score).
+        """
+        return float(self.around.allowed.sum() * len(self.totals) * np.exp(-score))

@@ -108,7 +108,8 @@ def clustered(day: Day) -> Iterator[Signal]:
         per_test = Ratios(day.panel, np.array([day.row]), window=days, level=day.level)["wcsir"]
         explained = per_test.value[0, members[0]] < day.panel.settings.high_ratio
         weak = cluster.relative_risk < day.panel.settings.signal_ratio
-        if not cluster.clear or weak or explained or cluster.doubted[excess.argmax()]:
+        # `clear` comes last, as it may have to simulate.
+        if weak or explained or cluster.doubted[excess.argmax()] or not cluster.clear:
             continue
         others = [regions.labels[member] for member in members[1:]]
         named = (

@@ -11,7 +11,7 @@ from benchmarks.risk_accuracy import NO_CLUSTER, false_alarms
 from benchmarks.risk_simulation import simulate
 from metrics import TABLES, UnavailableError, compute_table
 from metrics.risk import scan
-from metrics.risk.clusters import find_clusters
+from metrics.risk.clusters import find_clusters, is_significant
 from tests.panels import daily, make_panel
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -78,6 +78,17 @@ def test_a_planted_cluster_is_found_and_not_before_it_began():
     assert table["region_observed"].sum() == first["observed"]
     assert table["region_expected"].sum() == pytest.approx(first["expected"])
     assert not compute_table(panel, "clusters", date="2021-01-24")["clear"].any()
+
+
+def test_significance_agrees_with_the_p_value_and_a_high_score_needs_no_draw(monkeypatch):
+    panel, _ = planted()
+    people, totals = panel.regions.population, panel.series["cases"].count[-5:].sum(axis=1)
+    parts = totals, np.tile(people / people.sum(), (5, 1))
+    around = scan.circles(panel.geography.centroids, people)
+    null, scores = scan.Null(*parts, around), np.arange(0, 30, 0.25)
+    assert [is_significant(s, null) for s in scores] == [null.p_value(s) <= 0.05 for s in scores]
+    monkeypatch.setattr(scan, "null_scores", None)
+    assert is_significant(15, scan.Null(*parts, around))
 
 
 def test_more_testing_is_no_cluster_against_tests():
