@@ -7,8 +7,8 @@ import numpy as np
 
 from ..levels import Grouping, grouping
 from ..panel import Panel
+from ..rhythm import skipped_days
 from ..series import Booleans, Floats, Series, Status
-from ..trends.rhythm import skipped_days
 
 # An area's week is complete when more than this share of its members' reports came in.
 _COMPLETE = 0.9

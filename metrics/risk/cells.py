@@ -6,8 +6,8 @@ import numpy as np
 
 from ..levels import Grouping, grouping
 from ..panel import Panel
+from ..rhythm import spread
 from ..series import SUSPECT, Booleans, Flag, Floats, Integers, Series, Status
-from ..trends.rhythm import spread
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

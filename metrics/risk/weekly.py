@@ -12,8 +12,8 @@ from scipy.special import gammaincinv
 
 from ..errors import OptionError, UnavailableError
 from ..panel import Panel
+from ..rhythm import carried_days, next_reports, spread
 from ..series import Booleans, Floats, Integers, divide
-from ..trends.rhythm import carried_days, next_reports, spread
 
 REFERENCES = ("same-week", "running", "whole-period")
 _WEEK = 7

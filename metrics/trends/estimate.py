@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..membership import Steady, steady
 from ..panel import Panel
 from ..series import STOCKS, SUSPECT, Flag, Floats, Integers, Series, Status, divide
 from . import pspline
-from .membership import Steady, steady
 from .parametric import fit_parametric
 from .recent import fit_recent
 from .results import Direction, Fit, NoModel, directions

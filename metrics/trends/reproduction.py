@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.special import gammainc, gammaincinv
 
 from ..levels import Sum
+from ..membership import known_zero
+from ..rhythm import spread
 from ..series import Booleans, Floats, Integers, Series
-from .membership import known_zero
-from .rhythm import spread
 
 LEAST_CASES = 12
 WINDOW = 7

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from metrics.catalogue import compute_table
+from metrics.rhythm import skipped_days
 from metrics.risk.cells import window_cells
-from metrics.trends.rhythm import skipped_days
 from tests.panels import make_panel
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

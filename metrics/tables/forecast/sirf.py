@@ -10,11 +10,11 @@ from ...errors import UnavailableError
 from ...forecasting.compartments import Compartments, compartments
 from ...forecasting.sirf import Phase, fit_phases, run_on, simulate
 from ...levels import at_level, only_areas
+from ...membership import steady
 from ...options import LEVEL, REGION, Option
 from ...panel import Panel
 from ...series import Floats
 from ...table import Query, Table
-from ...trends.membership import steady
 from .common import ORIGIN, day, noted, provisional_notes
 
 _MODEL = Option("model", "choice", "`sir` counts the dead as recovered.", "sirf", ("sirf", "sir"))

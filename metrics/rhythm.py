@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..series import Booleans, Integers, Series, Status
+from .series import Booleans, Integers, Series, Status
 
 _WEEK = 7
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..levels import Sum, add_series
-from ..panel import Panel
-from ..series import Booleans, Flag, Floats, Integers, Series, Status, divide
+from .levels import Sum, add_series
+from .panel import Panel
 from .rhythm import spread
+from .series import Booleans, Flag, Floats, Integers, Series, Status, divide
 
 # A running total that starts no higher than this has hidden no outbreak.
 _FIRST_FEW = 20
