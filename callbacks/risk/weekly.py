@@ -12,7 +12,7 @@ from components.blocks import Card, Message, Places, Tile, Tiles
 from components.risk import weekly
 from metrics.errors import UnavailableError
 from metrics.levels import grouping
-from metrics.risk.cells import coarser_advice
+from metrics.notes import coarser_advice
 
 _MOST_CURVES = 30
 _MOST_DOTS = 6000

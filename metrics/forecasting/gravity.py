@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import UnavailableError
 from ..levels import at_level, grouping
+from ..notes import coarser_advice
 from ..panel import Panel
 from ..series import Floats, Integers, divide
 from .interaction import Pairs, fit
@@ -134,11 +135,9 @@ def lay_out(panel: Panel, level: str) -> Layout:
     panel.require("population", "boundaries")
     size = len(grouping(panel, level).ids)
     if size > MOST_AREAS:
-        merged = level == "region" and not panel.lacks("parents")
-        remedy = "Choose the level `parent`." if merged else "Group them with a `parent` column."
         raise UnavailableError(
             f"The gravity models weigh every pair of areas, so they stop at {MOST_AREAS:,}, and "
-            f"there are {size:,}. {remedy}"
+            f"there are {size:,}. {coarser_advice(panel, level)}."
         )
     rolled = at_level(panel, level)
     regions, geography = rolled.regions, rolled.geography

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..levels import Grouping, grouping
+from ..notes import provisional_notes
 from ..panel import Panel
 from ..rhythm import spread
 from ..series import SUSPECT, Booleans, Flag, Floats, Integers, Series, Status
@@ -76,7 +77,7 @@ def window_cells(
         observed=areas.add(np.where(used, np.maximum(counts, 0), np.nan)),
         exposure=areas.add(np.where(used, exposure, np.nan)),
         doubted=areas.add(doubted) > 0,
-        notes=(*provisional_notes(panel, row, outcome), *notes),
+        notes=(*provisional_notes(panel, outcome, row), *notes),
     )
 
 
@@ -94,18 +95,3 @@ def _undone(series: Series, rows: Integers) -> Booleans:
 def _evened(tests: Floats) -> Floats:
     known = np.isfinite(tests)
     return np.where(known, np.nansum(tests, axis=0) / np.maximum(known.sum(axis=0), 1), np.nan)
-
-
-def provisional_notes(panel: Panel, row: int, outcome: str) -> list[str]:
-    """A note if a result for this row rests on counts that are still being filled in."""
-    complete = panel.last_complete(outcome)
-    if row <= complete:
-        return []
-    return [f"{outcome.capitalize()} after {panel.date(complete)} are provisional, and included."]
-
-
-def coarser_advice(panel: Panel, level: str) -> str:
-    """What to do about having too many areas, as the start of a sentence."""
-    if level == "region" and not panel.lacks("parents"):
-        return "Choose the larger areas (`level=parent`)"
-    return "Group the regions into fewer areas with a `parent` column in population.csv"

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import UnavailableError
 from ..levels import at_level
+from ..notes import coarser_advice
 from ..panel import Panel
 from ..series import Booleans, Floats, Integers, divide
 from . import scan
-from .cells import Cells, coarser_advice, window_cells
+from .cells import Cells, window_cells
 from .dispersion import Dispersion
 
 LONGEST_DAYS = 14

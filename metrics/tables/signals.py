@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from ..notes import noted
 from ..options import DATE, LEVEL, REGION
 from ..panel import Panel
 from ..signals.search import find_signals
@@ -46,9 +47,7 @@ def _signals(panel: Panel, query: Query) -> pd.DataFrame:
     if row < query.as_of:
         notes.insert(0, f"Provisional days are left out, so this is as of {panel.date(row)}.")
     kinds = dict.fromkeys(_COLUMNS, "str") | {"rank": "int64", "day": "datetime64[s]"}
-    frame = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(kinds)
-    frame.attrs["notes"] = notes
-    return frame
+    return noted(pd.DataFrame(rows, columns=list(_COLUMNS)).astype(kinds), notes)
 
 
 TABLES = (

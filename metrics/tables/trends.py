@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..levels import at_level
+from ..notes import noted
 from ..options import DATE, LEVEL, OUTCOME, REGION, Option
 from ..panel import Panel
 from ..series import FLAG_TEXT, OUTCOMES, STOCKS, SUSPECT, Integers, Status
@@ -73,8 +74,8 @@ def _trend(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
     request = _request(panel, query)
     columns, _ = _chosen(request.panel, query)
     fit = estimate(request, columns)
-    fit.summary.attrs["notes"] = fit.terms.attrs["notes"] = _notes(panel, query, request, columns)
-    return {"trend": fit.summary, "trend_fits": fit.terms}
+    notes = _notes(panel, query, request, columns)
+    return {"trend": noted(fit.summary, notes), "trend_fits": noted(fit.terms, notes)}
 
 
 def _curves(panel: Panel, query: Query) -> pd.DataFrame:
@@ -96,8 +97,7 @@ def _curves(panel: Panel, query: Query) -> pd.DataFrame:
         "provisional": (rows > panel.last_complete(query.outcome))[:, None],
     }
     frame = long_frame(panel, rows, ids, values).rename(columns={"date": "day"})
-    frame.attrs["notes"] = _notes(panel, query, request, columns)
-    return frame
+    return noted(frame, _notes(panel, query, request, columns))
 
 
 def _rt(panel: Panel, query: Query) -> pd.DataFrame:
@@ -129,8 +129,7 @@ def _rt(panel: Panel, query: Query) -> pd.DataFrame:
         ),
     }
     frame = long_frame(panel, rows, ids, values)
-    frame.attrs["notes"] = [note for note, applies in notes.items() if applies]
-    return frame
+    return noted(frame, (note for note, applies in notes.items() if applies))
 
 
 def _fits_every_region(query: Query) -> bool:

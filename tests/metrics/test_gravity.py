@@ -203,6 +203,6 @@ def test_a_likelihood_with_no_maximum_gives_no_coefficient():
 def test_too_many_areas_are_refused_but_their_parents_are_fitted():
     size = MOST_AREAS + 1
     panel = scattered(size, parents=[f"p{k % 9}" for k in range(size)])
-    with pytest.raises(UnavailableError, match=r"stop at 1,000.*`parent`"):
+    with pytest.raises(UnavailableError, match=r"stop at 1,000.*level=parent"):
         compute_table(panel, "gravity")
     assert len(compute_table(panel, "gravity_regions", level="parent")) == 9 * 8

@@ -13,11 +13,12 @@ from ...forecasting.forecaster import METHODS, Forecaster
 from ...forecasting.growth import HORIZONS
 from ...forecasting.known import corrected, negative_notes
 from ...forecasting.spread import QUANTILES
+from ...notes import noted, provisional_notes
 from ...options import DATE, LEVEL, REGION, Option
 from ...panel import Panel
 from ...series import Floats, divide
 from ...table import AREA_COLUMNS, Query, Table, area_frame
-from .common import CASES_OR_DEATHS, ORIGIN, day, noted, provisional_notes
+from .common import CASES_OR_DEATHS, ORIGIN, day
 
 _USUAL_ORIGINS = 26
 _MOST_ORIGINS = 400

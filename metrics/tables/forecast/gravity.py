@@ -12,11 +12,12 @@ from ...errors import UnavailableError
 from ...forecasting.gravity import Layout, lay_out
 from ...forecasting.interaction import COSTS, MODELS, Fit, Pairs, fit, statistics
 from ...levels import grouping
+from ...notes import noted, provisional_notes
 from ...options import DATE, LEVEL, REGION, WINDOW, Option
 from ...panel import Panel
 from ...series import Integers
 from ...table import AREA_COLUMNS, Query, Table
-from .common import CASES_OR_DEATHS, day, noted, provisional_notes
+from .common import CASES_OR_DEATHS, day
 
 _LEVEL = replace(LEVEL, choices=("region", "parent"))
 _MODEL = Option("model", "choice", "Only this model.", choices=MODELS)

@@ -11,11 +11,12 @@ from ...forecasting.compartments import Compartments, compartments
 from ...forecasting.sirf import Phase, fit_phases, run_on, simulate
 from ...levels import at_level, only_areas
 from ...membership import steady
+from ...notes import noted, provisional_notes
 from ...options import LEVEL, REGION, Option
 from ...panel import Panel
 from ...series import Floats
 from ...table import Query, Table
-from .common import ORIGIN, day, noted, provisional_notes
+from .common import ORIGIN, day
 
 _MODEL = Option("model", "choice", "`sir` counts the dead as recovered.", "sirf", ("sirf", "sir"))
 _AREA = replace(REGION, description="The area modelled; several are summed. By default the nation.")

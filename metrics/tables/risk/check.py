@@ -3,12 +3,12 @@
 import pandas as pd
 
 from ...errors import UnavailableError
+from ...notes import noted, provisional_notes
 from ...options import DATE, LEVEL
 from ...panel import Panel
-from ...risk.cells import provisional_notes
 from ...risk.check import FEWEST_AREAS, LAG_DAYS, check_measures, correlation_limits
 from ...table import Query, Table
-from .model import RECENT
+from .common import RECENT
 
 
 def _check(panel: Panel, query: Query) -> pd.DataFrame:
@@ -23,8 +23,7 @@ def _check(panel: Panel, query: Query) -> pd.DataFrame:
         low, high = correlation_limits(correlation, check.areas)
         columns |= {f"{key}_rho": correlation, f"{key}_rho_low": low, f"{key}_rho_high": high}
     frame = pd.DataFrame(columns | {"regions": check.areas, "deaths": check.deaths})
-    frame.attrs["notes"] = provisional_notes(panel, query.as_of, "deaths")
-    return frame
+    return noted(frame, provisional_notes(panel, "deaths", query.as_of))
 
 
 def _described(key: str) -> dict[str, str]:

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ...levels import grouping
+from ...notes import noted
 from ...options import DATE, LEVEL, OUTCOME, REGION
 from ...panel import Panel
 from ...risk.clusters import LONGEST_DAYS, find_clusters
 from ...table import AREA_COLUMNS, Query, Table
-from .model import EXPECTED, RECENT, scope
+from .common import EXPECTED, RECENT, scope
 
 _COLUMNS = {
     "cluster": ("int64", "The cluster's rank; 1 is the likeliest"),
@@ -54,9 +55,7 @@ def _clusters(panel: Panel, query: Query) -> pd.DataFrame:
         for position, member in enumerate(cluster.members)
     ]
     kinds = {name: kind for name, (kind, _) in _COLUMNS.items()}
-    frame = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
-    frame.attrs["notes"] = list(result.notes)
-    return frame
+    return noted(pd.DataFrame(rows, columns=list(kinds)).astype(kinds), result.notes)
 
 
 TABLES = (

@@ -1,6 +1,5 @@
 """The tables from one fit of the small-area model: `risk`, `risk_trend` and `risk_models`."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,16 @@ import pandas as pd
 
 from ...errors import UnavailableError
 from ...levels import at_level
-from ...options import DATE, LEVEL, OUTCOME, REGION, WINDOW, Option
+from ...notes import coarser_advice, noted
+from ...options import DATE, LEVEL, OUTCOME, REGION, Option
 from ...panel import Panel
-from ...risk.cells import Cells, coarser_advice, window_cells
+from ...risk.cells import Cells, window_cells
 from ...risk.families import FAMILIES
 from ...risk.laplace import Mixture
 from ...risk.selection import TRENDS, Selection, select_model
 from ...series import Booleans, Floats, Integers
 from ...table import AREA_COLUMNS, Query, Table, area_frame
+from .common import EXPECTED, RECENT, scope
 
 THRESHOLDS = (1, 2, 3)
 CERTAIN = 0.8
@@ -23,18 +24,8 @@ MOST_AREAS = 6000
 MOST_COUNTS = 600_000
 _SPARSE = 5  # Counts per area, below which the priors' pull towards no difference is strong.
 
-RECENT = replace(WINDOW, default="28")
-EXPECTED = Option(
-    "expected", "choice", "What expected counts come from.", "population", ("population", "tests")
-)
 FAMILY = Option("family", "choice", "The distribution of a count.", "auto", ("auto", *FAMILIES))
 TIME = Option("time", "choice", "The national trend's form.", "auto", ("auto", *TRENDS))
-
-
-def scope(query: Query) -> dict[str, Any]:
-    """The options that say which counts a query is about, and against what."""
-    common = {"window": query.window, "level": query.level, "outcome": query.outcome}
-    return common | {"expected": query.own["expected"]}
 
 
 def _fit(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
@@ -60,12 +51,10 @@ def _fit(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
     notes = [*cells.notes, *_fit_notes(selection, smoothed=bool(len(neighbours)))]
     if np.nansum(cells.observed) < _SPARSE * present.sum():
         notes.append(f"With so few {query.outcome}, the model may miss real differences.")
-    for frame in frames.values():
-        frame.attrs["notes"] = notes
     # The rate that a risk ratio of 1 stands for, as a share of the national rate.
     due = np.nansum(expected[:, present], axis=0)
     frames["risk"].attrs["average"] = float(due.sum() / (due @ np.exp(selection.fit.space.mean)))
-    return frames
+    return {name: noted(frame, notes) for name, frame in frames.items()}
 
 
 def _check_size(panel: Panel, query: Query, cells: Cells, areas: int) -> None:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ...levels import grouping
+from ...notes import noted, provisional_notes
 from ...options import DATE, LEVEL, OUTCOME, REGION, WINDOW, Option
 from ...panel import Panel
 from ...ratios import Ratio
-from ...risk.cells import provisional_notes
 from ...risk.weekly import REFERENCES, periods_to, weekly_counts
 from ...series import Status
 from ...table import AREA_COLUMNS, Query, Table, columns_of, long_frame
@@ -66,14 +66,13 @@ def _weekly(panel: Panel, query: Query) -> pd.DataFrame:
         "provisional": (last > panel.last_complete(query.outcome))[:, None],
     }
     frame = long_frame(panel, last, ids, columns).rename(columns={"date": "week_end"})
-    frame = frame[list(_COLUMNS)]
-    frame.attrs["notes"] = provisional_notes(panel, query.as_of, query.outcome)
+    notes = provisional_notes(panel, query.outcome, query.as_of)
     if counts.unknown >= 1:
         fate = "cannot be placed in a group" if standardise else "are left out"
-        frame.attrs["notes"].append(
+        notes.append(
             f"Since the start, {counts.unknown:,.0f} {query.outcome} of unknown age or sex {fate}."
         )
-    return frame
+    return noted(frame[list(_COLUMNS)], notes)
 
 
 _COLUMNS = {
