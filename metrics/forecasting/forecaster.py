@@ -10,6 +10,7 @@ from ..levels import grouping
 from ..panel import Panel
 from ..series import Floats
 from .compartments import compartments
+from .coverage import steady_regions
 from .default import expected_counts
 from .gravity import Layout, lay_out
 from .growth import HORIZONS
@@ -104,7 +105,8 @@ class Forecaster:
     def _gravity(self, origin: int) -> Floats:
         whole = self.level == "national" or len(self.areas.ids) == 1
         shares = np.ones(1) if whole else self._layout.shares(self.outcome, origin)
-        history = compartments(self.panel, origin)
+        coverage = steady_regions(self.panel, origin)
+        history = compartments(coverage.panel, origin)
         course = run_on(history, fit_phases(history)[-1], origin, 7 * len(HORIZONS))
         totals = np.diff(course[::7, 0 if self.outcome == "cases" else 2])
-        return np.outer(np.maximum(totals, 0), shares)
+        return np.outer(coverage.scale * np.maximum(totals, 0), shares)

@@ -28,6 +28,17 @@ def settled(series: Series, rows: slice) -> Booleans:
     return known
 
 
+def as_known(series: Series, rows: slice) -> Series:
+    """Some rows of a series, with no flags and nothing that a later report filled in."""
+    known = settled(series, rows)
+    return Series(
+        count=np.where(known, series.count[rows], np.nan),
+        total=None if series.total is None else np.where(known, series.total[rows], np.nan),
+        status=series.status[rows] * known,
+        flags=np.zeros(known.shape, dtype=np.uint8),
+    )
+
+
 def _recent(series: Series, origin: int, weeks: int, per_week: int) -> Floats:
     """Weeks × rows of a week × regions, NaN where not known.
 

@@ -102,3 +102,13 @@ def test_sirf_leaves_out_a_region_that_has_just_joined():
     run = compute_table(flat(slice(80)), "sirf")
     assert_allclose(run["new_cases"][1:], 500, rtol=0.03)
     assert "Regions left out" in run.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("silent", "week"),
+    [(slice(70), 4200), (slice(80), 4200), (slice(87), 4200), (slice(70, None), 3500)],
+)
+def test_the_papers_forecast_takes_no_change_of_members_for_growth(silent, week):
+    forecast = compute_table(flat(silent), "forecast", method="gravity", level="national")
+    assert_allclose(forecast["expected"], week, rtol=0.01)
+    assert "Regions left out" in forecast.attrs["notes"][0]

@@ -8,6 +8,7 @@ import pandas as pd
 from ...errors import OptionError, UnavailableError
 from ...forecasting.backtest import Trial, scores, trials
 from ...forecasting.compartments import compartments
+from ...forecasting.coverage import steady_regions
 from ...forecasting.default import WEEKS_NEEDED, WEEKS_READ, expected_counts
 from ...forecasting.forecaster import METHODS, Forecaster
 from ...forecasting.growth import HORIZONS
@@ -89,7 +90,10 @@ def _forecast_notes(forecaster: Forecaster, method: str, origin: int) -> list[st
         lack = "a full week of reports" if method == "last-week" else "a population"
         notes.append(f"Areas with no forecast, for lack of {lack}: {missing:,}.")
     if method == "gravity":
-        notes += compartments(panel, origin).notes
+        coverage = steady_regions(panel, origin)
+        notes += [*coverage.notes, *compartments(coverage.panel, origin).notes]
+        if coverage.scale > 1:
+            notes.append(f"The total is scaled by {coverage.scale:.2f} for the regions left out.")
     if method == "default" and (rest := round(forecaster.total(origin)[0] - np.nansum(expected))):
         notes.append(f"The national forecast for next week also has {rest:,} with no region.")
     weeks = int(np.isfinite(forecaster.record(origin)).any(axis=1).sum())

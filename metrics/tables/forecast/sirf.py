@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...errors import UnavailableError
 from ...forecasting.compartments import Compartments, compartments
+from ...forecasting.coverage import steady_regions
 from ...forecasting.sirf import Phase, fit_phases, run_on, simulate
-from ...levels import at_level, only_areas
-from ...membership import steady
+from ...levels import only_areas
 from ...notes import noted, provisional_notes
 from ...options import LEVEL, REGION, Option
 from ...panel import Panel
@@ -21,8 +20,6 @@ from .common import ORIGIN, day
 _MODEL = Option("model", "choice", "`sir` counts the dead as recovered.", "sirf", ("sirf", "sir"))
 _AREA = replace(REGION, description="The area modelled; several are summed. By default the nation.")
 _OPTIONS = (ORIGIN, _AREA, LEVEL, _MODEL)
-_STEADY_DAYS = 28
-_MATERIAL_SHARE = 0.1
 _STATES = {
     "confirmed": "Cases so far",
     "infected": "Of those, still infected",
@@ -31,29 +28,12 @@ _STATES = {
 }
 
 
-def _modelled(panel: Panel, query: Query) -> tuple[Panel, list[str]]:
-    """The regions asked for, less those whose joining or stopping would move the last rates."""
+def _fitted(panel: Panel, query: Query) -> tuple[Compartments, list[Phase], list[str]]:
     if query.regions is not None:
         panel = only_areas(panel, query.level, query.regions)
-    days = _STEADY_DAYS + panel.settings.infectious_days
-    first = max(query.as_of + 1 - days // panel.step, 0)
-    members = steady(at_level(panel, "national"), "cases", first, query.as_of)
-    if members.share[0] > 1 - _MATERIAL_SHARE:
-        return panel, []
-    if members.changed[0]:
-        raise UnavailableError(
-            f"Regions with most of the cases began or stopped reporting in the {days} days to "
-            f"{panel.date(query.as_of)}. Choose another date, or one region."
-        )
-    kept = tuple(np.delete(panel.regions.ids, members.absent).tolist())
-    note = f"Regions left out, having not reported throughout {days} days: {len(members.absent):,}."
-    return only_areas(panel, "region", kept), [note]
-
-
-def _fitted(panel: Panel, query: Query) -> tuple[Compartments, list[Phase], list[str]]:
-    panel, absent = _modelled(panel, query)
-    history = compartments(panel, query.as_of)
-    notes = [*provisional_notes(panel, "cases", query.as_of), *absent, *history.notes]
+    coverage = steady_regions(panel, query.as_of)
+    panel, history = coverage.panel, compartments(coverage.panel, query.as_of)
+    notes = [*provisional_notes(panel, "cases", query.as_of), *coverage.notes, *history.notes]
     if unknown := int(np.isnan(panel.regions.population).sum()):
         notes.append(f"Regions whose people are not counted, for lack of a figure: {unknown:,}.")
     return history, fit_phases(history, fatal=query.own["model"] == "sirf"), notes
