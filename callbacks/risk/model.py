@@ -5,13 +5,12 @@ from contextlib import suppress
 import pandas as pd
 
 from callbacks.context import Context
-from callbacks.risk import choices
+from callbacks.risk import choices, clusters
 from callbacks.risk.choices import MAP_HEIGHT, Choice
 from components import words
 from components.blocks import Card, Message
 from components.maps import extremes
 from components.risk import model
-from components.risk.clusters import cluster_sentence
 from components.scales import RISK
 from metrics.errors import EpiRatioError, UnavailableError
 from metrics.risk.families import FAMILIES
@@ -27,7 +26,12 @@ _FORM = [
 
 def _fitted(context: Context, name: str = "risk") -> pd.DataFrame:
     options = choices.page_options(context) | choices.values(context, _FORM)
-    return context.table(name, wait=False, **options)
+    frame = context.table(name, **options)
+    if name == "risk" and frame["rr"].isna().all():
+        raise UnavailableError(
+            f"No region here has {options['outcome']} and {options['expected']} in the period."
+        )
+    return frame
 
 
 def _basis(context: Context) -> str:
@@ -43,8 +47,7 @@ def headline(context: Context) -> list[str]:
     noun = choices.noun(context)
     sentences = model.findings(_fitted(context), noun, _basis(context))
     with suppress(Pending, Busy, EpiRatioError):
-        clusters = context.table("clusters", wait=False, **choices.page_options(context))
-        sentences.append(cluster_sentence(clusters))
+        sentences.append(clusters.finding(context))
     return sentences
 
 

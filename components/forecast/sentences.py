@@ -57,6 +57,8 @@ def outlook(row: pd.Series, outcome: str) -> list[str]:
 
 def rising(forecast: pd.DataFrame) -> str:
     """Which regions are likely to rise, those with the most added counts first."""
+    if forecast["median"].isna().all():
+        return "No region here has a forecast."
     rows = forecast[forecast["direction"] == "rising"]
     if rows.empty:
         return "No region is clearly set to rise."

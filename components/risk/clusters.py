@@ -61,7 +61,7 @@ def cluster_map(
 
 
 def cluster_grid(clusters: pd.DataFrame, places: Places) -> Grid:
-    """A row per cluster, which a click selects by its centre."""
+    """A row per cluster, which a click selects by its centre if that is among the places."""
     groups = clusters.groupby("cluster")
     rows = groups.head(1).set_index("cluster")
     doubt = np.where(groups["in_doubt"].any(), " ×", "")
@@ -79,4 +79,5 @@ def cluster_grid(clusters: pd.DataFrame, places: Places) -> Grid:
         number_column("p", rows["p"], "{:.3f}".format, width=62),
         number_column("Adjusted p", rows["p_dispersed"], "{:.3f}".format, width=84),
     ]
-    return Grid(columns, rows["region"].tolist(), places.selected)
+    centres = rows["region"].where(rows["region"].isin(places.ids), "")
+    return Grid(columns, centres.tolist(), places.selected)

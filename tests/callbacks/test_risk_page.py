@@ -9,6 +9,8 @@ from components.risk.model import findings
 from components.risk.weekly import latest_week, week_map
 from components.scales import UNCERTAIN
 from metrics import compute_table
+from service.simulation import Plan, simulate
+from store import Dataset
 from tests.callbacks.test_pages import LACKING, cards, fits_in_the_foreground, publish
 from tests.panels import make_panel
 
@@ -57,3 +59,23 @@ def test_choices_reach_the_tables_and_a_failed_fit_keeps_its_controls(tmp_path):
     failed = cards(dataset, "risk", f"{search}&window=2")["risk-models"]
     assert isinstance(failed.body, Message) and "time=linear" in failed.body.text
     assert [control.key for control in failed.controls] == ["risk-family", "risk-time"]
+
+
+def test_looking_inside_keeps_clusters_whole_and_stands_a_silent_area(tmp_path):
+    path = simulate(tmp_path, Plan(regions=60, days=70))
+    counts, people = pd.read_csv(path), pd.read_csv(tmp_path / "population.csv")
+    silent = counts["region"].isin(people.loc[people["parent"] == "Province 1", "region"])
+    counts[~silent | (counts["date"] < "2020-03-21")].to_csv(path, index=False)
+    dataset, quick = Dataset(tmp_path), "risk-family=poisson&risk-time=linear"
+    dataset.refresh()
+
+    shown = cards(dataset, "risk", f"{quick}&within=Province 1")
+    assert "No region here has cases" in shown["risk-exceedance"].body.text
+    assert "among the nation's 10 strongest" in shown["risk-clusters"].body.text
+    ranking = cards(dataset, "forecast", "within=Province 1")["forecast-ranking"]
+    assert ranking.summary == "No region here has a forecast."
+
+    members = dataset.require().table("clusters").merge(people, on="region")
+    straddling = members[members.groupby("cluster")["parent"].transform("nunique") > 1]
+    shown = cards(dataset, "risk", f"{quick}&within={straddling['parent'].iloc[0]}")
+    assert set(straddling["region"]) <= set(shown["risk-cluster-list"].data["region"])
