@@ -10,7 +10,7 @@ import pandas as pd
 from metrics.catalogue import find_table
 from metrics.errors import OptionError
 from metrics.levels import grouping
-from metrics.options import DATE, Option
+from metrics.options import Option
 from metrics.panel import Panel, Problem
 from metrics.regions import Regions
 from metrics.table import Query, Table
@@ -42,13 +42,14 @@ class TableRequest:
 
     def date_notes(self) -> list[str]:
         """That the default date is not the dataset's last, if it is not."""
-        if self.version is None or DATE not in self.table.options or "date" in self.options:
+        takes_date = any(option.name == "date" for option in self.table.options)
+        if self.version is None or not takes_date or "date" in self.options:
             return []
         panel = self.version.panel
         row = self.table.query(panel, self.options).row
-        if row in (None, len(panel.dates) - 1):
+        if row is None or row == len(panel.dates) - 1:
             return []
-        return [f"This is as of {panel.date(row or 0)}. Days to {panel.date(-1)} are incomplete."]
+        return [f"This is as of {panel.date(row)}. Days to {panel.date(-1)} are incomplete."]
 
     def frame(self, *, wait: bool) -> pd.DataFrame:
         """The table. That of a simulation says so in every row."""

@@ -31,6 +31,13 @@ def test_export_takes_repeated_regions(command, folder):
     assert command("export", folder, "counts", *options).frame()["region"].tolist() == list("ACD")
 
 
+@pytest.mark.parametrize("table", ["ranking", "forecast", "sirf"])
+def test_export_says_when_its_default_date_is_not_the_last(command, folder, table):
+    (folder / "dataset.toml").write_text("format = 1\nsettings.provisional_days = 2\n")
+    assert "note: This is as of 2021-02-07." in command("export", folder, table).err
+    assert "as of" not in command("export", folder, table, "--date", "2021-02-07").err
+
+
 def test_export_of_an_earlier_version(command, dataset):
     first = dataset.current().id
     drop_day(dataset.folder, 40)
