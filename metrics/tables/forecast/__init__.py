@@ -1,5 +1,5 @@
 """The tables of the Forecast page."""
 
-from . import forecasts, gravity, sirf
+from . import backtest, forecasts, gravity, sirf
 
-TABLES = (*forecasts.TABLES, *sirf.TABLES, *gravity.TABLES)
+TABLES = (*forecasts.TABLES, *backtest.TABLES, *sirf.TABLES, *gravity.TABLES)

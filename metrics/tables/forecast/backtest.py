@@ -1,0 +1,148 @@
+"""The forecast's track record: `backtest` and `backtest_forecasts`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import OptionError, UnavailableError
+from ...forecasting.backtest import Trial, scores, trials
+from ...forecasting.default import WEEKS_NEEDED
+from ...forecasting.forecaster import METHODS, Forecaster
+from ...forecasting.growth import HORIZONS
+from ...notes import noted, provisional_notes
+from ...options import DATE, LEVEL, REGION, Option
+from ...panel import Panel
+from ...table import AREA_COLUMNS, Query, Table
+from .common import CASES_OR_DEATHS, day
+from .forecasts import FAN_COLUMNS, HORIZON, METHOD, fan_columns
+
+_USUAL_ORIGINS = 26
+_MOST_ORIGINS = 400
+
+
+def _origins(panel: Panel, query: Query) -> range:
+    """Origins that step on from `start` or, without one, back from `end`."""
+    every, latest = panel.length(query.own["every"]) or 1, query.as_of - 7 // panel.step
+    start, end = (
+        None if date is None else (date - panel.date(0)).days // panel.step
+        for date in (query.own["start"], query.own["end"])
+    )
+    if start is not None and start > (query.as_of if end is None else end):
+        raise OptionError("Option 'start' must not be after 'end' or 'date'.")
+    end = latest if end is None else end
+    if start is None:
+        end -= max(-((latest - end) // every), 0) * every
+        start = end - (_USUAL_ORIGINS - 1) * every
+    origins = range(max(start, start % every), min(end, latest) + 1, every)
+    if len(origins) > _MOST_ORIGINS:
+        raise OptionError(
+            f"A backtest takes at most {_MOST_ORIGINS} origins, not {len(origins):,}. "
+            "Raise 'every', or bring 'start' and 'end' closer."
+        )
+    return origins
+
+
+def _nothing_to_score(panel: Panel, query: Query) -> UnavailableError:
+    needed, days = 7 * (WEEKS_NEEDED + 1), (query.as_of + 1) * panel.step
+    reason = "No origin has that many complete days round it"
+    if days < needed:
+        reason = (
+            f"There are {days} up to {panel.date(query.as_of)}, so it needs {needed - days} more"
+        )
+    return UnavailableError(
+        f"A track record needs {needed} days of {query.outcome}: {needed - 7} to forecast from "
+        f"and 7 to check against. {reason}."
+    )
+
+
+def _past_forecasts(forecaster: Forecaster, judged: list[Trial]) -> pd.DataFrame:
+    panel, sizes = forecaster.panel, [len(trial.columns) for trial in judged]
+    columns = np.concatenate([trial.columns for trial in judged])
+    keys = {
+        "origin": np.repeat([day(panel, trial.origin) for trial in judged], sizes),
+        "region": pd.array(forecaster.areas.ids, dtype="str").take(columns),
+        "horizon": np.repeat([trial.horizon for trial in judged], sizes),
+        "week_end": np.repeat([day(panel, one.origin, 7 * one.horizon) for one in judged], sizes),
+    }
+    observed = np.concatenate([trial.observed for trial in judged])
+    fan = fan_columns(np.hstack([trial.predicted for trial in judged]))
+    return pd.DataFrame(keys | fan | {"observed": observed})
+
+
+def _backtest(panel: Panel, query: Query) -> dict[str, pd.DataFrame]:
+    forecaster, chosen = Forecaster(panel, query.outcome, query.level), query.own["method"]
+    methods = METHODS if chosen is None else tuple(dict.fromkeys([chosen, "last-week"]))
+    judged: dict[tuple[int, str], list[Trial]] = {(h, m): [] for h in HORIZONS for m in methods}
+    failures: dict[str, UnavailableError] = {}
+    for trial in trials(forecaster, methods, _origins(panel, query), query.as_of):
+        if isinstance(trial, Trial):
+            judged[trial.horizon, trial.method].append(trial)
+        else:
+            failures[trial[0]] = trial[1]
+    shown = [trial for horizon in HORIZONS for trial in judged[horizon, methods[0]]]
+    if not shown:
+        raise failures.get(methods[0]) or _nothing_to_score(panel, query)
+    rows = [
+        {"method": method, "horizon": horizon}
+        | scores(own)
+        | {"first_origin": day(panel, own[0].origin), "last_origin": day(panel, own[-1].origin)}
+        for (horizon, method), own in judged.items()
+        if own
+    ]
+    notes = provisional_notes(panel, query.outcome, query.as_of)
+    for method, error in failures.items():
+        if not judged[1, method]:
+            notes.append(f"The method `{method}` is not scored. {error}")
+    return {
+        "backtest": noted(pd.DataFrame(rows), notes),
+        "backtest_forecasts": _past_forecasts(forecaster, shown),
+    }
+
+
+_OPTIONS = (
+    replace(DATE, description="The last day that forecasts are checked against."),
+    replace(REGION, description="Only these regions' forecasts. Scores are always of all regions."),
+    LEVEL,
+    CASES_OR_DEATHS,
+    replace(METHOD, description="Only this method, beside `last-week`.", default=None),
+    Option("start", "date", f"The first origin. Without it there are up to {_USUAL_ORIGINS}."),
+    Option("end", "date", "The last origin; by default a week before the date."),
+    Option("every", "integer", "Days between origins.", 7, low=1, high=365),
+)
+
+TABLES = (
+    Table(
+        name="backtest",
+        description="How each method would have done on this dataset, knowing no later day.",
+        columns={"method": "As in `forecast`"}
+        | HORIZON
+        | {
+            "mae": "The mean absolute error of the median, over areas and origins",
+            "relative_mae": "That over the error of `last-week` on the same areas and origins",
+            "wis": "The mean weighted interval score, from the median and both intervals",
+            "coverage_50": "The share of counts from q25 to q75",
+            "coverage_90": "The share of counts from q05 to q95",
+            "origins": "How many origins were scored",
+            "origins_won": "At how many the error was below that of `last-week`",
+            "forecasts": "How many forecasts were scored",
+            "first_origin": "The first origin scored",
+            "last_origin": "The last",
+        },
+        compute=_backtest,
+        options=_OPTIONS,
+        slow=True,
+    ),
+    Table(
+        name="backtest_forecasts",
+        description="The forecasts that `backtest` scored, of the default or of `method`.",
+        columns={"origin": "The last day that the forecast knew", "region": AREA_COLUMNS["region"]}
+        | HORIZON
+        | {"week_end": "The last day of that week"}
+        | FAN_COLUMNS
+        | {"observed": "What was then reported"},
+        compute=_backtest,
+        options=_OPTIONS,
+        slow=True,
+    ),
+)
