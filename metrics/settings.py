@@ -51,13 +51,12 @@ class Settings:
 
     def __post_init__(self) -> None:
         for entry in fields(self):
-            value, kind = getattr(self, entry.name), type(entry.default)
+            value, whole = getattr(self, entry.name), isinstance(entry.default, int)
             low, high = entry.metadata["range"]
-            allowed = (int, float) if kind is float else (kind,)
-            if type(value) not in allowed:
-                wanted = {int: "a whole number", float: "a number", str: "text"}[kind]
+            if type(value) not in ((int,) if whole else (int, float)):
+                wanted = "a whole number" if whole else "a number"
                 raise OptionError(f"settings.{entry.name} must be {wanted}, not {value!r}.")
-            if kind is not str and not low <= value <= high:
+            if not low <= value <= high:
                 raise OptionError(
                     f"settings.{entry.name} must be from {low:g} to {high:g}, not {value!r}."
                 )

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from components.formats import csv_chunks
 from ingest import FileReport, init_dataset
 from metrics.errors import EpiRatioError, OptionError
+from metrics.tables.problems import problems_frame
 from store import (
     Dataset,
     DatasetStatus,
@@ -21,7 +22,7 @@ from store import (
 
 from .example import EXAMPLE, find_dataset
 from .settings import read_settings
-from .tables import SIMULATED, VERSION, problems_frame, table_request
+from .tables import SIMULATED, VERSION, table_request
 
 # Marks the options of a table among the other parsed arguments.
 OPTION = "option:"

@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from metrics.catalogue import find_table
 from metrics.errors import OptionError
 from metrics.levels import grouping
 from metrics.options import Option
-from metrics.panel import Panel, Problem
-from metrics.regions import Regions
-from metrics.table import Query, Table
+from metrics.panel import Panel
+from metrics.table import Table
+from metrics.tables.problems import problems_frame
 from store import Dataset, DatasetStatus, Version
 
 VERSION = Option("version", "text", "A kept version, to give the table as it was published.")
@@ -117,14 +116,6 @@ def table_request(dataset: Dataset, name: str, given: Mapping[str, Sequence[str]
     status = dataset.status()
     version = dataset.current() if name == _PROBLEMS and not wanted else dataset.require(wanted)
     return TableRequest(table, options, version, status)
-
-
-def problems_frame(problems: tuple[Problem, ...]) -> pd.DataFrame:
-    """The `problems` table of a folder, which may have no panel."""
-    nowhere = Regions(ids=(), names=(), population=np.empty(0))
-    panel = Panel(dates=np.empty(0, "datetime64[D]"), regions=nowhere, series={}, problems=problems)
-    query = Query(row=None, regions=None, level="region", window=None, outcome="", own={})
-    return find_table(_PROBLEMS).compute(panel, query)
 
 
 def _single_values(table: Table, given: Mapping[str, Sequence[str]]) -> dict[str, Any]:

@@ -31,7 +31,7 @@ class Choice:
         return context.choice(f"risk-{self.name}", self.label, self.labels, self.kind)
 
 
-def values(context: Context, choices: list[Choice]) -> dict[str, str]:
+def values(context: Context, choices: list[Choice]) -> dict[str, Any]:
     """Options for a table."""
     return {choice.name: choice.value(context) for choice in choices}
 
@@ -57,7 +57,7 @@ def _page_choices(context: Context) -> list[Choice]:
     ]
 
 
-def page_options(context: Context) -> dict[str, str]:
+def page_options(context: Context) -> dict[str, Any]:
     """The `outcome` and `expected` of the model and the scan."""
     return values(context, _page_choices(context))
 

@@ -4,24 +4,17 @@ import pandas as pd
 
 from callbacks.context import Context
 from callbacks.page import Page, Section
-from callbacks.trends.choices import (
-    national_trend,
-    notes_of,
-    trend_controls,
-    trend_subject,
-    trend_table,
-)
+from callbacks.trends.choices import national_trend, trend_controls, trend_subject, trend_table
 from callbacks.trends.curves import curves_card
 from callbacks.trends.reproduction import rt_card
 from components import words
-from components.blocks import Card, Control, Tile, Tiles
+from components.blocks import Card, Tile, Tiles
 from components.trends import maps, plots, wording
 from components.trends.grids import fits_grid, trend_grid
 from metrics.errors import UnavailableError
-from metrics.options import Option
 
 _HEIGHT = 520
-_APART = Option("trend-apart", "choice", "", "14", ("7", "14", "28"))
+_APART = {days: f"{days} days" for days in ("7", "14", "28")}
 
 
 def _headline(context: Context) -> list[str]:
@@ -35,7 +28,11 @@ def _map(context: Context) -> Card:
     if not places.outlines:
         reading, scale = "Growth a day.", f"A map needs {context.panel.lacks('boundaries')}."
     return Card(
-        reading=reading, body=body, summary=summary, notes=[scale, *notes_of(trend)], data=trend
+        reading=reading,
+        body=body,
+        summary=summary,
+        notes=[scale, *trend.attrs["notes"]],
+        data=trend,
     )
 
 
@@ -78,19 +75,18 @@ def _apart(context: Context) -> Card:
 
 
 def _dates(context: Context) -> Card:
-    panel, apart = context.panel, context.option(_APART)
-    gap = min(int(apart) // panel.step, max(context.row // 3, 1))
+    panel, apart = context.panel, context.choice("trend-apart", "Apart by", _APART, default="14")
+    gap = min(int(apart.value) // panel.step, max(context.row // 3, 1))
     dates = [panel.date(row) for row in range(context.row, -1, -gap)[:4]][::-1]
     trends = [trend_table(context, date=str(date)) for date in dates]
     subject, places = trend_subject(context), context.places
     drawn, scale = maps.circle_maps(trends, places, subject, 380, unlabelled=True)
     titles = [words.day(date) for date in dates]
-    choices = {days: f"{days} days" for days in _APART.choices}
     both = zip(titles, drawn, strict=True)
     return Card(
         reading="The first map at earlier dates, each from the counts up to that date.",
         body=Tiles([Tile(title, body) for title, (body, _) in zip(titles, drawn, strict=True)]),
-        controls=[Control(_APART.name, "Apart by", apart, choices, "buttons")],
+        controls=[apart],
         summary=" ".join(f"{title}: {summary}" for title, (_, summary) in both),
         notes=[f"All share one scale. {scale}"] if places.outlines else [],
         data=pd.concat(

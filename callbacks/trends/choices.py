@@ -68,8 +68,3 @@ def trend_table(context: Context, name: str = "trend", **options: Any) -> pd.Dat
 def national_trend(context: Context) -> pd.DataFrame:
     """The one row of `trend` for all regions together."""
     return context.table("trend", level="national", **trend_options(context))
-
-
-def notes_of(frame: pd.DataFrame) -> list[str]:
-    """What a table says about itself."""
-    return list(frame.attrs.get("notes", ()))

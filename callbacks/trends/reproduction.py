@@ -6,21 +6,18 @@ from typing import Any
 import pandas as pd
 
 from callbacks.context import Context
-from callbacks.trends.choices import (
-    notes_of,
-    trend_subject,
-)
+from callbacks.trends.choices import trend_subject
 from components import theme, words
-from components.blocks import Card, Control
+from components.blocks import Card
 from components.grids import intervals
 from components.trends import plots
 from metrics.errors import UnavailableError
-from metrics.options import Option
+from metrics.notes import noted
 from metrics.regions import NATIONAL
 from metrics.series import STOCKS
 from metrics.trends import reproduction
 
-_RT_PERIOD = Option("trend-rt-period", "choice", "", "90", ("90", "all"))
+_PERIODS = {"90": "90 days", "all": "All dates"}
 
 
 def _series(context: Context, outcome: str) -> pd.DataFrame:
@@ -29,9 +26,8 @@ def _series(context: Context, outcome: str) -> pd.DataFrame:
     frames = [context.table("rt", level="national", **options)]
     if context.places.selected and len(context.places.ids) > 1:
         frames.append(context.table("rt", region=list(context.places.selected), **options))
-    rt = pd.concat(frames, ignore_index=True)
-    rt.attrs["notes"] = list(dict.fromkeys(note for frame in frames for note in notes_of(frame)))
-    return rt
+    notes = [note for frame in frames for note in frame.attrs["notes"]]
+    return noted(pd.concat(frames, ignore_index=True), notes)
 
 
 def rt_card(context: Context) -> Card:
@@ -40,9 +36,9 @@ def rt_card(context: Context) -> Card:
     # Beds and tests do not count infections.
     outcome = "cases" if outcome in (*STOCKS, "tests") else outcome
     rt = _series(context, outcome)
-    period, date = context.option(_RT_PERIOD), pd.Timestamp(context.date)
-    if period != "all":
-        rt = rt[rt["date"].between(date - pd.Timedelta(days=int(period)), date)]
+    period, date = context.choice("trend-rt-period", "Show", _PERIODS), pd.Timestamp(context.date)
+    if period.value != "all":
+        rt = rt[rt["date"].between(date - pd.Timedelta(days=int(period.value)), date)]
     if rt["rt"].isna().all():
         raise UnavailableError(
             f"Rt needs 8 days of reports, and {reproduction.LEAST_CASES} {outcome} in a week."
@@ -62,12 +58,11 @@ def rt_card(context: Context) -> Card:
         f"Gaps: under {reproduction.LEAST_CASES} {outcome} in 7 days. Dotted: a count is in doubt "
         "or provisional. The 95% bands allow for chance only."
     )
-    periods = {"90": "90 days", "all": "All dates"}
     return Card(
         reading=f"From {outcome} over 7 days. Above 1, the epidemic is growing.",
         body=plots.rt_plot(rt, places, calendar, 340),
-        controls=[Control(_RT_PERIOD.name, "Show", period, periods, "buttons")],
+        controls=[period],
         summary=summary,
-        notes=[summary, " ".join([marks, *notes_of(rt)]), *calendar.key],
+        notes=[summary, " ".join([marks, *rt.attrs["notes"]]), *calendar.key],
         data=rt,
     )

@@ -1,6 +1,7 @@
 """The table of every region's trend, and that of the fitted coefficients."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
@@ -59,4 +60,4 @@ def fits_grid(fits: pd.DataFrame, places: Places) -> Grid:
         number_column("Standard error", fits["se"], _figure),
         number_column("p-value", fits["p"], _p_value),
     )
-    return Grid(grid.columns, grid.regions, grid.selected, visible_rows=9)
+    return replace(grid, visible_rows=9)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from components import words
 from metrics.series import STOCKS
+from metrics.trends.estimate import fits_totals
 from metrics.trends.results import Direction
 
 METHOD_TITLES = {
@@ -54,7 +55,7 @@ class Subject:
     @property
     def cumulative(self) -> bool:
         """Whether it is a running total, whose growth has no verdict."""
-        return self.method == "parametric" and self.outcome not in STOCKS
+        return fits_totals(self.method, self.outcome)
 
     @property
     def noun(self) -> str:

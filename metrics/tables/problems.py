@@ -1,8 +1,10 @@
 """The `problems` table."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
-from ..panel import Panel
+from ..panel import Panel, Problem
 from ..table import Query, Table
 
 _ORDER = ("error", "warning", "info")
@@ -13,10 +15,15 @@ _COLUMNS = {
 }
 
 
-def _problems(panel: Panel, query: Query) -> pd.DataFrame:
-    ordered = sorted(panel.problems, key=lambda problem: _ORDER.index(problem.severity))
+def problems_frame(problems: Iterable[Problem]) -> pd.DataFrame:
+    """The table, which a folder has even when it gives no panel."""
+    ordered = sorted(problems, key=lambda problem: _ORDER.index(problem.severity))
     rows = [(problem.severity, problem.file, problem.message) for problem in ordered]
     return pd.DataFrame(rows, columns=list(_COLUMNS), dtype="str")
+
+
+def _problems(panel: Panel, query: Query) -> pd.DataFrame:
+    return problems_frame(panel.problems)
 
 
 TABLES = (

@@ -31,6 +31,11 @@ _NUMBERS = ["start", "fitted", *_GROWTH, "curvature", "lambda", *_INFLECTION]
 _TERMS = ["series", "form", "term", "estimate", "se", "p", "bic"]
 
 
+def fits_totals(method: str, outcome: str) -> bool:
+    """Whether a method models the running total of an outcome, and not its new counts or beds."""
+    return method == "parametric" and outcome not in STOCKS
+
+
 @dataclass(frozen=True)
 class Request:
     """A method on one outcome of a panel, as of a row. `window` and `steps` are in days.
@@ -49,7 +54,7 @@ class Request:
     @property
     def cumulative(self) -> bool:
         """Whether it models running totals."""
-        return self.method == "parametric" and self.outcome not in STOCKS
+        return fits_totals(self.method, self.outcome)
 
     @property
     def last(self) -> int:
