@@ -66,8 +66,8 @@ TOPICS = (
             "interplay = people × people ÷ distance²",
         ),
         limits="The paper's pseudo-R² of 0.85 mostly rewards fitting zeros, and is not forecast "
-        "skill. Gravity gives too much to clusters of small cities, and in Poland and Italy it "
-        "forecast worse than a split by population.",
+        "skill. Gravity gives too much to clusters of small cities, and in Poland's counties and "
+        "Italy's provinces it forecast worse than a split by population.",
         source=f"{_PAPER}, equations 3 to 8.",
     ),
 )
