@@ -74,7 +74,7 @@ class Assembly:
 
     def _merge(self, regions: Series, spares: Series) -> None:
         for region, own in self.slots.members().items():
-            parts = _joined(_columns(regions, [region]), _columns(spares, own))
+            parts = _joined(regions.only([region]), spares.only(own))
             whole = _added(parts)
             silent = parts.status == Status.NOT_REPORTED
             missed = (silent & _recently(~silent)).any(axis=1) & (whole.status[:, 0] > 0)
@@ -115,9 +115,9 @@ class Assembly:
     ) -> Series | None:
         if cumulative:
             self._settle_totals(regions, spares)
-        parts = _columns(spares, self.slots.spares_of(Kind.PLACELESS, Kind.UNKNOWN))
+        parts = spares.only(self.slots.spares_of(Kind.PLACELESS, Kind.UNKNOWN))
         for at in self.slots.spares_of(Kind.TOTAL):
-            excess = self._excess(outcome, _columns(spares, [at]), (regions, parts), cumulative)
+            excess = self._excess(outcome, spares.only([at]), (regions, parts), cumulative)
             parts = _joined(parts, excess)
         if not parts.status.any():
             return None
@@ -178,16 +178,6 @@ class Assembly:
 
 
 _ARRAYS = ("count", "total", "status")
-
-
-def _columns(series: Series, columns: list[int]) -> Series:
-    total = None if series.total is None else series.total[:, columns]
-    return Series(
-        count=series.count[:, columns],
-        total=total,
-        status=series.status[:, columns],
-        flags=series.flags[:, columns],
-    )
 
 
 def _joined(one: Series, other: Series) -> Series:

@@ -9,9 +9,9 @@ import numpy as np
 
 from metrics.panel import Problem
 from metrics.regions import Regions
-from metrics.series import Flag, Floats, Series, Status
+from metrics.series import Flag, Floats, Series, Status, cells
 
-from .flags import cells, flag_excess_cases, flag_series
+from .flags import flag_excess_cases, flag_series
 from .late_starts import starts_of
 from .rows import Calendar
 from .text import amount, counted, listing

@@ -7,7 +7,7 @@ pick candidates, and only those are set against their history.
 
 import numpy as np
 
-from metrics.series import Booleans, Flag, Floats, Integers, Series, Status
+from metrics.series import Flag, Floats, Integers, Series, Status, cells
 
 Cells = tuple[Integers, Integers]
 
@@ -31,11 +31,6 @@ def flag_series(series: Series, step: int) -> None:
     _flag_silences(series, 7 // step)
     if series.total is not None:
         _flag_backlogs(series, 7 // step)
-
-
-def cells(mask: Booleans) -> Cells:
-    """The rows and columns of the true cells, faster than `np.nonzero` finds them."""
-    return np.divmod(np.flatnonzero(mask), mask.shape[1])
 
 
 def _earlier(values: Floats, at: Cells, lags: Integers) -> Floats:

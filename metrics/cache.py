@@ -4,9 +4,7 @@ import hashlib
 import json
 import logging
 import os
-import threading
 import uuid
-from collections import OrderedDict
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +14,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import scipy
+
+from .recent import Recent
 
 _MEMORY_BYTES = 256 * 2**20
 _DISK_BYTES = 2 * 2**30
@@ -53,39 +53,23 @@ class ResultCache:
         self, folder: Path, *, memory_bytes: int = _MEMORY_BYTES, disk_bytes: int = _DISK_BYTES
     ) -> None:
         self._folder = folder
-        self._memory_bytes = memory_bytes
         self._disk_bytes = disk_bytes
-        self._frames: OrderedDict[str, tuple[pd.DataFrame, int]] = OrderedDict()
-        self._held = 0
-        self._lock = threading.Lock()
+        self._frames = Recent[pd.DataFrame](most_bytes=memory_bytes, most_entries=_MOST_ENTRIES)
 
     def get(self, key: str) -> pd.DataFrame | None:
         """The result, or None if it is absent or its file is damaged."""
-        with self._lock:
-            if key in self._frames:
-                self._frames.move_to_end(key)
-                return self._frames[key][0]
-        frame = self._read(key)
-        if frame is not None:
+        frame = self._frames.get(key)
+        if frame is None and (frame := self._read(key)) is not None:
             self.remember(key, frame)
         return frame
 
     def remember(self, key: str, frame: pd.DataFrame) -> None:
         """Keep a result in this process."""
-        size = _size(frame)
-        if size > self._memory_bytes:
-            return
-        with self._lock:
-            self._held += size - self._frames.pop(key, (None, 0))[1]
-            self._frames[key] = (frame, size)
-            while self._held > self._memory_bytes or len(self._frames) > _MOST_ENTRIES:
-                self._held -= self._frames.popitem(last=False)[1][1]
+        self._frames.put(key, frame, _size(frame))
 
     def forget(self) -> None:
         """Empty the memory tier."""
-        with self._lock:
-            self._frames.clear()
-            self._held = 0
+        self._frames.clear()
 
     def share(self, key: str, frame: pd.DataFrame) -> bool:
         """Write a result for other processes, and say whether that worked."""

@@ -69,4 +69,5 @@ def narrow(frame: pd.DataFrame, query: Query) -> pd.DataFrame:
     """Keep the regions that were asked for."""
     if query.regions is None or "region" not in frame:
         return frame
-    return frame[frame["region"].isin(query.regions)].reset_index(drop=True)
+    wanted = frame["region"].isin(query.regions)
+    return (frame if wanted.all() else frame[wanted]).reset_index(drop=True)

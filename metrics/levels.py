@@ -1,18 +1,29 @@
 """Roll a panel up to its parent level or to the nation."""
 
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
-from weakref import WeakKeyDictionary
+from functools import cache, cached_property
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from .errors import OptionError
 from .panel import Panel, Strata
 from .regions import NATIONAL, UNASSIGNED, Geography, Regions
-from .series import Booleans, Flag, Floats, Integers, Series, Status, carry_forward
+from .series import (
+    Booleans,
+    Codes,
+    Flag,
+    Floats,
+    Integers,
+    Series,
+    Status,
+    blocks,
+    carry_forward,
+    cells,
+)
 
 # A sum inherits a flag when this share of its count is flagged, and is partial when this share
 # of the members that reported in the last so many rows is missing.
@@ -20,7 +31,7 @@ _FLAGGED_SHARE = 1 / 3
 _MISSING_SHARE = 0.1
 _AWAITED_ROWS = 14
 
-_rolled_up: WeakKeyDictionary[Panel, dict[str, Panel]] = WeakKeyDictionary()
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +43,36 @@ class Grouping:
     member_of: Integers | None
 
     @cached_property
-    def _matrix(self) -> sparse.csr_array:
-        assert self.member_of is not None
-        size = len(self.member_of)
-        entries = (np.ones(size), (self.member_of, np.arange(size)))
-        return sparse.csr_array(entries, shape=(len(self.ids), size))
+    def labels(self) -> dict[str, Any]:
+        """The `region` and `name` columns of a table with a row per area."""
+        return {"region": pd.array(self.ids, "str"), "name": pd.array(self.names, "str")}
 
     def add(self, values: NDArray[Any]) -> Floats:
         """Sum the last axis by area. NaNs are skipped; an area with nothing but NaNs gets NaN."""
         if self.member_of is None:
             return values
-        known = ~np.isnan(values)
-        sums = (self._matrix @ np.where(known, values, 0.0).T).T
-        return np.where((self._matrix @ known.T).T > 0, sums, np.nan)
+        if values.ndim == 1:
+            return self._add_rows(values[None, :])[0]
+        return np.concatenate([self._add_rows(values[block]) for block in blocks(*values.shape)])
+
+    @cached_property
+    def _runs(self) -> tuple[Integers | None, Integers]:
+        """An order that brings each area's members together, if needed, and where they start."""
+        assert self.member_of is not None
+        order = np.argsort(self.member_of, kind="stable")
+        starts = np.searchsorted(self.member_of[order], np.arange(len(self.ids)))
+        return (order if (np.diff(order) < 0).any() else None), starts
+
+    def _add_rows(self, values: NDArray[Any]) -> Floats:
+        order, starts = self._runs
+        if order is not None:
+            values = values.take(order, axis=1)
+        sums = np.add.reduceat(values, starts, axis=1, dtype=float)
+        if np.isnan(sums).any():
+            missing = np.isnan(values)
+            sums = np.add.reduceat(np.where(missing, 0.0, values), starts, axis=1)
+            sums[np.logical_and.reduceat(missing, starts, axis=1)] = np.nan
+        return sums
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +93,10 @@ class Sum(Series):
 
 def grouping(panel: Panel, level: str) -> Grouping:
     """The areas of a level. At the parent level a region with no parent stands for itself."""
+    return panel.derived(("grouping", level), lambda: _grouping(panel, level))
+
+
+def _grouping(panel: Panel, level: str) -> Grouping:
     regions = panel.regions
     if level == "region":
         return Grouping(regions.ids, regions.labels, None)
@@ -103,13 +135,13 @@ def neighbours_of(panel: Panel, level: str, region: str) -> list[str]:
 
 
 def at_level(panel: Panel, level: str) -> Panel:
-    """The panel with one column per area of a level. The nation includes unassigned counts."""
+    """The panel with one column per area of a level. The nation includes unassigned counts.
+
+    Each outcome is added up when it is first read.
+    """
     if level == "region":
         return panel
-    known = _rolled_up.setdefault(panel, {})
-    if level not in known:
-        known[level] = _roll_up(panel, level)
-    return known[level]
+    return panel.derived(("panel", level), lambda: _roll_up(panel, level))
 
 
 def only_areas(panel: Panel, level: str, ids: tuple[str, ...]) -> Panel:
@@ -128,29 +160,38 @@ def only_areas(panel: Panel, level: str, ids: tuple[str, ...]) -> Panel:
             names=tuple(regions.names[column] for column in columns),
             population=regions.population[columns],
         ),
-        series={name: _columns(one, columns) for name, one in panel.series.items()},
+        series={name: one.only(columns) for name, one in panel.series.items()},
         step=panel.step,
         settings=panel.settings,
     )
 
 
-def _columns(series: Series, columns: Integers) -> Series:
-    return Series(
-        count=series.count[:, columns],
-        total=None if series.total is None else series.total[:, columns],
-        status=series.status[:, columns],
-        flags=series.flags[:, columns],
-    )
+class _OnDemand(Mapping[str, Value]):
+    """The keys of another mapping, with values that are made when first read."""
+
+    def __init__(self, keys: Mapping[str, object], make: Callable[[str], Value]) -> None:
+        self._keys, self._make = keys, cache(make)
+
+    def __getitem__(self, key: str) -> Value:
+        return self._make(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
 
 
 def _roll_up(panel: Panel, level: str) -> Panel:
     groups = grouping(panel, level)
     national, members = level == "national", panel.regions
-    extra = panel.unassigned if national else {}
-    series = {
-        name: add_series(one, groups, members.population, extra.get(name))
-        for name, one in panel.series.items()
-    }
+    own, extra = panel.series, panel.unassigned if national else {}
+    series = _OnDemand(
+        own, lambda name: add_series(own[name], groups, members.population, extra.get(name))
+    )
     unknown = groups.add(np.isnan(members.population)) > 0
     regions = Regions(
         ids=groups.ids,
@@ -178,36 +219,52 @@ def add_series(
     series: Series, groups: Grouping, population: Floats, unassigned: Series | None
 ) -> Sum:
     """The sum of each area's members, and of the counts with no region if they are given."""
-    count = groups.add(series.count)
-    reported = series.status != Status.NOT_REPORTED.value
-    reporting = groups.add(reported)
-    status = np.select(
-        [groups.add(series.status == Status.INTERPOLATED.value) > 0, reporting > 0],
-        [Status.INTERPOLATED, Status.REPORTED],
-    )
-    due = groups.add(_awaited(reported))
-    flags = Flag.PARTIAL.value * ((reporting > 0) & (reporting <= (1 - _MISSING_SHARE) * due))
-    if present := Flag(int(np.bitwise_or.reduce(series.flags, axis=None))):
-        size = np.abs(series.count)
-        whole = groups.add(size)
-        for flag in present:
-            flagged = groups.add(size * ((series.flags & flag.value) > 0))
-            flags |= flag.value * (flagged > _FLAGGED_SHARE * whole)
+    status, partial = _add_status(series, groups)
     total = None
     if series.total is not None:
-        carried = groups.add(carry_forward(series.total))
-        total = np.where(np.isnan(groups.add(series.total)), np.nan, carried)
+        total = groups.add(series.total)
+        if (carried := carry_forward(series.total)) is not series.total:
+            total = np.where(np.isnan(total), np.nan, groups.add(carried))
+    flags = np.concatenate([_add_flags(series, groups, b) for b in blocks(*series.flags.shape)])
     summed = Sum(
-        count=count,
+        count=groups.add(series.count),
         total=total,
-        status=status.astype(np.uint8),
-        flags=flags.astype(np.uint8),
+        status=status,
+        flags=flags | np.uint8(Flag.PARTIAL) * partial,
         members=series,
         groups=groups,
         population=population,
         unassigned=unassigned,
     )
     return summed if unassigned is None else _with(summed, unassigned)
+
+
+def _add_status(series: Series, groups: Grouping) -> tuple[Codes, Booleans]:
+    """Each sum's status, and whether too many of its members are missing."""
+    shape = len(series.status), len(groups.ids)
+    status, partial = np.full(shape, Status.REPORTED, np.uint8), np.zeros(shape, dtype=bool)
+    if (rows := series.incomplete_rows).size:
+        reported = series.status != Status.NOT_REPORTED.value
+        reporting, due = groups.add(reported[rows]), groups.add(_awaited(reported)[rows])
+        status[rows] = reporting > 0
+        partial[rows] = (reporting > 0) & (reporting <= (1 - _MISSING_SHARE) * due)
+    if series.status.max() == Status.INTERPOLATED.value:
+        status[groups.add(series.status == Status.INTERPOLATED.value) > 0] = Status.INTERPOLATED
+    return status, partial
+
+
+def _add_flags(series: Series, groups: Grouping, block: slice) -> Codes:
+    assert groups.member_of is not None
+    own, size = series.flags[block], np.abs(series.count[block])
+    flags = np.zeros((len(own), len(groups.ids)), dtype=np.uint8)
+    rows, columns = cells(own > 0)
+    if rows.size:
+        sums, whole = rows * len(groups.ids) + groups.member_of[columns], groups.add(size)
+        own, size = own[rows, columns], np.nan_to_num(size[rows, columns])
+        for flag in Flag(int(np.bitwise_or.reduce(own))):
+            flagged = np.bincount(sums, size * ((own & flag.value) > 0), flags.size)
+            flags[flagged.reshape(flags.shape) > _FLAGGED_SHARE * whole] |= flag.value
+    return flags
 
 
 def _awaited(reported: Booleans) -> Booleans:
@@ -254,14 +311,15 @@ def _add_geography(geography: Geography | None, groups: Grouping) -> Geography |
 def _add_strata(strata: Strata | None, groups: Grouping) -> Strata | None:
     if strata is None or groups.member_of is None:
         return None
-    counts = {
-        outcome: frame.assign(region=groups.member_of[frame["region"]])
-        .groupby(["row", "region", "age", "sex"], as_index=False)
-        .sum()
-        for outcome, frame in strata.counts.items()
-    }
+    member_of = groups.member_of
+
+    def counts(outcome: str) -> pd.DataFrame:
+        frame = strata.counts[outcome]
+        frame = frame.assign(region=member_of[frame["region"]])
+        return frame.groupby(["row", "region", "age", "sex"], as_index=False).sum()
+
     population = strata.population
     if population is not None:
         flat = groups.add(population.reshape(len(population), -1).T).T
         population = flat.reshape(-1, *population.shape[1:])
-    return replace(strata, counts=counts, population=population)
+    return replace(strata, counts=_OnDemand(strata.counts, counts), population=population)

@@ -1,23 +1,28 @@
 """The validated form of a dataset, which every method trusts."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .errors import UnavailableError
+from .recent import Recent
 from .regions import Geography, Regions
-from .series import FLOWS, OUTCOMES, Floats, Series, Status
+from .series import FLOWS, OUTCOMES, Floats, Series
 from .settings import Settings
 
 # Tests are often published weekly. A table that needs them waits this many days for them.
 _LONGEST_WAIT = 14
 _GRAVE = "The figures may be far out. "
+_SUMS_BYTES = 64 * 2**20
+_MOST_SUMS = 256
+
+Derived = TypeVar("Derived")
 
 
 @dataclass(frozen=True)
@@ -139,23 +144,47 @@ class Panel:
         if missing:
             raise UnavailableError(f"This needs {' and '.join(missing)}.")
 
-    @cached_property
-    def _complete_rows(self) -> dict[str, int]:
-        share = self.settings.complete_share
-        return {name: _last_complete(series, share) for name, series in self.series.items()}
-
     def last_complete(self, outcome: str | None = None, *, with_tests: bool = False) -> int:
         """The last row that is not provisional for an outcome (by default the first there is).
 
         With `with_tests`, it steps back up to two weeks to a row that has its tests too.
         """
-        row = self._complete_rows[outcome or self.outcomes[0]]
         settled = len(self.dates) - 1 - (self.length(self.settings.provisional_days) or 0)
-        row = max(min(row, settled), 0)
-        tested = self._complete_rows.get("tests", row)
-        if with_tests and 0 < (row - tested) * self.step <= _LONGEST_WAIT:
-            return tested
+        row = max(min(self._complete_row(outcome or self.outcomes[0]), settled), 0)
+        if with_tests and "tests" in self.series:
+            tested = self._complete_row("tests")
+            if 0 < (row - tested) * self.step <= _LONGEST_WAIT:
+                return tested
         return row
+
+    def derived(self, key: Hashable, make: Callable[[], Derived]) -> Derived:
+        """What `make` gives, kept as long as the panel is. It must not refer to the panel."""
+        if key not in self._derived:
+            self._derived[key] = make()
+        return self._derived[key]
+
+    def sums(self, key: Hashable, make: Callable[[], Floats]) -> Floats:
+        """The same for sums over regions, which differ by window, so only the latest are kept."""
+        found = self._sums.get(key)
+        if found is None:
+            found = make()
+            found.flags.writeable = False
+            self._sums.put(key, found, found.nbytes)
+        return found
+
+    @cached_property
+    def _derived(self) -> dict[Hashable, Any]:
+        return {}
+
+    @cached_property
+    def _sums(self) -> Recent[Floats]:
+        return Recent(most_bytes=_SUMS_BYTES, most_entries=_MOST_SUMS)
+
+    def _complete_row(self, outcome: str) -> int:
+        share = self.settings.complete_share
+        return self.derived(
+            ("complete", outcome), lambda: _last_complete(self.series[outcome], share)
+        )
 
 
 def _last_complete(series: Series, share: float) -> int:
@@ -164,7 +193,7 @@ def _last_complete(series: Series, share: float) -> int:
     Regions that have been silent for three rows are no longer waited for, unless they are the
     majority, so that one that has stopped does not hold back the news from all the others.
     """
-    reporting = np.count_nonzero(series.status != Status.NOT_REPORTED.value, axis=1)
+    reporting = np.array([np.count_nonzero(row) for row in series.status])
     for row in np.flatnonzero(reporting)[::-1]:
         before = reporting[max(row - 14, 0) : row]
         if not before.any():

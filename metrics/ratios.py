@@ -4,30 +4,46 @@ Each is an observed count over a denominator. They mislead where regions differ 
 (WCSIR), in how much they test (SIR, CSIR) or in how promptly they report (all of them).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .gaps import sum_over_gaps
 from .levels import grouping
+from .pairs import Pair, Terms
 from .panel import Panel
 from .poisson import poisson_limits
-from .series import Floats, Integers, divide
+from .series import Floats, Integers, blocks, divide
 
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    """Observed over expected, as arrays of rows × areas. `inverse` turns risk into safety."""
+    """Observed over expected, as arrays of rows × areas. `inverse` turns risk into safety.
+
+    What is expected is the `exposure`, times each row's `rate` if there is one.
+    """
 
     observed: Floats
-    expected: Floats
+    exposure: Floats
+    rate: Floats | None = None
     inverse: bool = False
+
+    @cached_property
+    def expected(self) -> Floats:
+        """The denominator."""
+        return self.exposure if self.rate is None else self.exposure * self.rate
 
     @cached_property
     def value(self) -> Floats:
         """The ratio, or NaN where nothing is expected."""
-        ratio = divide(self.observed, self.expected)
+        if self.rate is None:
+            ratio = divide(self.observed, self.exposure)
+        else:
+            # In place and by blocks, as writing out `expected` would take as long again.
+            ratio = np.empty(self.observed.shape)
+            for block in blocks(len(ratio), ratio.shape[1]):
+                expected = np.multiply(self.exposure[block], self.rate[block], out=ratio[block])
+                divide(self.observed[block], expected, out=expected)
         return divide(np.ones(1), ratio) if self.inverse else ratio
 
     @cached_property
@@ -54,7 +70,7 @@ class Comparison:
     @cached_property
     def standardised(self) -> Ratio:
         """Each area's count against what the national rate would give it."""
-        return Ratio(self.observed, self.exposure * self.national.value)
+        return Ratio(self.observed, self.exposure, self.national.value)
 
 
 class Ratios:
@@ -78,7 +94,8 @@ class Ratios:
         self.columns = columns
         self.panel, self.rows, self.outcome = panel, rows, outcome
         self.length = panel.length(window)
-        self.areas = grouping(panel, level)
+        self.level, self.areas = level, grouping(panel, level)
+        self._terms = Terms(panel=panel, rows=rows, length=self.length, outcome=outcome)
 
     def __getitem__(self, measure: str) -> Ratio:
         match measure:
@@ -95,72 +112,53 @@ class Ratios:
             case "wcsir":
                 return self.per_test.standardised
         risk = self[{"csir_safety": "csir", "wcsir_safety": "wcsir"}[measure]]
-        return Ratio(risk.observed, risk.expected, inverse=True)
+        return replace(risk, inverse=True)
 
     @cached_property
     def per_head(self) -> Comparison:
         """Cases against population."""
-        return self._compare(self._cases, self._population)
+        return self._compare(("count", "population"))
 
     @cached_property
     def tests_per_head(self) -> Comparison:
         """Tests against population."""
-        return self._compare(self._tests, self._population)
+        return self._compare(("tests", "population"))
 
     @cached_property
     def per_test(self) -> Comparison:
         """Cases against tests."""
-        return self._compare(self._cases, self._tests)
+        return self._compare(("count", "tests"))
 
     @cached_property
     def per_paired_test(self) -> Comparison:
         """The same on only the days that have both, which a missing report cannot bias."""
-        if not {self.outcome, "tests"} <= set(self.panel.series):
-            return self.per_test
-        cases, tests = self.panel.series[self.outcome], self.panel.series["tests"]
-        return self._compare(
-            self._cases - sum_over_gaps(tests, cases.count, self.length, self.rows),
-            self._tests - sum_over_gaps(cases, tests.count, self.length, self.rows),
-        )
+        both = [self.panel.series.get(outcome) for outcome in (self.outcome, "tests")]
+        if all(both) and any(series.incomplete_rows.size for series in both if series):
+            return self._compare(("paired count", "paired tests"))
+        return self.per_test
 
     @cached_property
     def _day_per_head(self) -> Comparison:
-        return self._compare(self._sum(self.outcome, 1), self._population)
+        return self._compare(("day", "population"))
 
     @cached_property
-    def _cases(self) -> Floats:
-        return self._sum(self.outcome, self.length)
+    def _own_terms(self) -> Terms | None:
+        """The terms of the chosen regions alone, if they are fewer cells than whole rows are."""
+        if isinstance(self.columns, slice):
+            return None
+        dates, regions = len(self.panel.dates), len(self.panel.regions)
+        fewer = dates * len(self.columns) < len(self.rows) * regions
+        return replace(self._terms, columns=self.columns) if fewer else None
 
-    @cached_property
-    def _tests(self) -> Floats:
-        return self._sum("tests", self.length)
-
-    @property
-    def _population(self) -> Floats:
-        population = self.panel.regions.population
-        return np.where(population > 0, population, np.nan)[None, :]
-
-    def _sum(self, outcome: str, length: int | None) -> Floats:
-        if outcome not in self.panel.series:
-            return np.full((len(self.rows), len(self.panel.regions)), np.nan)
-        sums = self.panel.series[outcome].window_sum(length, self.rows)
-        # A sum that revisions have made negative would lower the rate that all others are held to.
-        return (
-            np.where(sums < 0, np.nan, sums) if np.fmin.reduce(sums, None, initial=0) < 0 else sums
-        )
-
-    def _compare(self, observed: Floats, exposure: Floats) -> Comparison:
-        sums = [part.sum(axis=1, keepdims=True) for part in (observed, exposure)]
-        if np.isnan(sums[0] + sums[1]).any():
-            missing = np.isnan(observed) | np.isnan(exposure)
-            observed, exposure = (np.where(missing, np.nan, part) for part in (observed, exposure))
-            sums = [
-                part.sum(axis=1, keepdims=True, where=~missing) for part in (observed, exposure)
-            ]
-        exposure = np.broadcast_to(exposure, observed.shape)
-        observed, exposure = (
-            self.areas.add(part)[:, self.columns] for part in (observed, exposure)
-        )
-        return Comparison(
-            observed, exposure, Ratio(sums[0], np.broadcast_to(sums[1], sums[0].shape))
-        )
+    def _compare(self, pair: Pair) -> Comparison:
+        if self.level != "region":
+            sums = self._terms.by_area(pair, self.level)
+            observed, exposure = sums[:, :, self.columns]
+            national = np.nansum(sums, axis=2, keepdims=True)
+        elif self._own_terms:
+            observed, exposure = self._own_terms.paired(pair)
+            national = np.nan_to_num(self._terms.by_area(pair, "national"))
+        else:
+            observed, exposure = (term[:, self.columns] for term in self._terms.paired(pair))
+            national = self._terms.national(pair)
+        return Comparison(observed, exposure, Ratio(*national))

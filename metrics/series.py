@@ -1,5 +1,6 @@
 """One outcome in every region on every date, and its sums over a window."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag
 from functools import cached_property
@@ -15,6 +16,8 @@ Codes = NDArray[np.uint8]
 FLOWS = ("cases", "tests", "deaths", "recovered")
 STOCKS = ("hospitalised", "icu")
 OUTCOMES = FLOWS + STOCKS
+
+_BLOCK_CELLS = 2**17
 
 
 class Status(IntEnum):
@@ -71,11 +74,31 @@ class Series:
     status: Codes
     flags: Codes
 
+    def only(self, columns: Integers | list[int]) -> "Series":
+        """A copy of some columns."""
+        columns = np.asarray(columns, dtype=np.int64)
+        return Series(
+            count=self.count.take(columns, axis=1),
+            total=None if self.total is None else self.total.take(columns, axis=1),
+            status=self.status.take(columns, axis=1),
+            flags=self.flags.take(columns, axis=1),
+        )
+
     @cached_property
     def stock_row(self) -> Integers:
         """The row of each region's starting stock, or −1 if it has none."""
-        first = np.argmax(self.status != Status.NOT_REPORTED.value, axis=0)
+        first = first_rows(self.status)
         return np.where(np.isnan(self.count[first, np.arange(first.size)]), first, -1)
+
+    @cached_property
+    def incomplete_rows(self) -> Integers:
+        """The rows on which some region did not report."""
+        return np.flatnonzero(self.status.min(axis=1, initial=1) == Status.NOT_REPORTED.value)
+
+    @cached_property
+    def row_sums(self) -> Floats:
+        """The count of all regions together on each row."""
+        return np.concatenate([np.nansum(self.count[b], axis=1) for b in blocks(*self.count.shape)])
 
     @cached_property
     def _gaps(self) -> "_Gaps":
@@ -97,6 +120,8 @@ class Series:
         if length is None:
             return _take(self.total, rows)
         gaps, inside, starts = self._gaps, rows >= length, np.maximum(rows - length, 0)
+        if inside.all() and not gaps.columns.size:
+            return _take(self.total, rows) - _take(self.total, starts)
         sums = self.total[starts]
         sums[~inside] = gaps.before_start
         ragged = sums[:, gaps.columns]
@@ -128,13 +153,38 @@ def _take(values: Floats, rows: Integers) -> Floats:
     return view
 
 
+def blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Runs of rows so short that arrays made from them stay in the processor's cache."""
+    step = max(_BLOCK_CELLS // max(columns, 1), 1)
+    return (slice(start, start + step) for start in range(0, max(rows, 1), step))
+
+
+def cells(mask: Booleans) -> tuple[Integers, Integers]:
+    """The rows and columns of the true cells, faster than `np.nonzero` finds them."""
+    return np.divmod(np.flatnonzero(mask), mask.shape[1])
+
+
+def first_rows(status: Codes) -> Integers:
+    """The row of each column's first report, or 0 if it has none."""
+    first = np.zeros(status.shape[1], dtype=np.int64)
+    late = np.flatnonzero(status[0] == Status.NOT_REPORTED.value)
+    first[late] = np.argmax(status[:, late] != Status.NOT_REPORTED.value, axis=0)
+    return first
+
+
 def carry_forward(values: Floats) -> Floats:
-    """Fill each NaN with the last value above it in its column."""
-    rows = np.where(np.isnan(values), 0, np.arange(len(values))[:, None])
-    return np.take_along_axis(values, np.maximum.accumulate(rows, axis=0), axis=0)
+    """Fill each NaN with the last value above it in its column. It copies only if there is one."""
+    missing = np.isnan(values)
+    columns = np.flatnonzero((missing[1:] > missing[:-1]).any(axis=0))
+    if not columns.size:
+        return values
+    rows = np.where(missing[:, columns], 0, np.arange(len(values))[:, None])
+    filled = values.copy()
+    filled[:, columns] = values[np.maximum.accumulate(rows, axis=0), columns]
+    return filled
 
 
-def divide(top: Floats, bottom: Floats) -> Floats:
+def divide(top: Floats, bottom: Floats, out: Floats | None = None) -> Floats:
     """A ratio that is NaN, never 0 or infinite, where its denominator is not positive."""
     positive = np.fmin.reduce(bottom, axis=None, initial=1) > 0
-    return top / (bottom if positive else np.where(bottom > 0, bottom, np.nan))
+    return np.divide(top, bottom if positive else np.where(bottom > 0, bottom, np.nan), out=out)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from .errors import OptionError
 from .levels import Grouping, grouping
@@ -153,13 +154,21 @@ def find_regions(panel: Panel, level: str, texts: tuple[str, ...]) -> tuple[str,
 def long_frame(
     panel: Panel, rows: Integers, ids: tuple[str, ...], columns: Mapping[str, Any]
 ) -> pd.DataFrame:
-    """A frame with a row per date and region, from arrays that broadcast to rows × regions."""
+    """A frame with a row per date and region, from whole columns or arrays of rows × regions.
+
+    The arrays are broadcast.
+    """
     shape = (len(rows), len(ids))
     keys = {
         "date": np.repeat(panel.dates[rows].astype("datetime64[s]"), len(ids)),
         "region": pd.array(ids, dtype="str").take(np.tile(np.arange(len(ids)), len(rows))),
     }
-    flat = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+    flat = {
+        name: values
+        if isinstance(values, ExtensionArray)
+        else np.broadcast_to(values, shape).ravel()
+        for name, values in columns.items()
+    }
     return pd.DataFrame(keys | flat, copy=False)
 
 
@@ -169,7 +178,7 @@ def area_frame(areas: Grouping, columns: Mapping[str, Any]) -> pd.DataFrame:
         name: values.ravel() if isinstance(values, np.ndarray) else values
         for name, values in columns.items()
     }
-    return pd.DataFrame({"region": areas.ids, "name": areas.names} | flat)
+    return pd.DataFrame(areas.labels | flat)
 
 
 def columns_of(ids: tuple[str, ...], query: Query) -> tuple[Integers | slice, tuple[str, ...]]:

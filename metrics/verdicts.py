@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .gaps import sum_over_gaps
 from .ratios import Ratio, Ratios
-from .series import Booleans, Floats, Status, divide
+from .series import Booleans, Codes, Floats, divide
 from .settings import Settings
 
 # An area's reports count as missing when it lacks this share of those that the median area made,
@@ -34,6 +34,7 @@ class Verdict(StrEnum):
 
 
 HIGH = (Verdict.BOTH, Verdict.HIDDEN, Verdict.HEAVY, Verdict.CASES, Verdict.POSITIVITY)
+_CODES = {verdict: np.uint8(code) for code, verdict in enumerate(Verdict)}
 
 
 def too_few(ratio: Ratio, settings: Settings) -> Booleans:
@@ -52,16 +53,17 @@ def uncertain(ratio: Ratio, settings: Settings, *, relative: bool = True) -> Boo
 
 
 def _is_high(ratio: Ratio, settings: Settings) -> Booleans:
-    material = (ratio.value >= settings.high_ratio) & ~too_few(ratio, settings)
-    return material & (ratio.limits[0] > 1)
+    high = (ratio.value >= settings.high_ratio) & ~too_few(ratio, settings)
+    high[high] = Ratio(ratio.observed[high], ratio.expected[high]).limits[0] > 1
+    return high
 
 
 def _share_missing(ratios: Ratios, length: int | None) -> Floats:
     """Each day weighs as much as its national count, so one before any outbreak is no loss."""
     series, rows = ratios.panel.series[ratios.outcome], ratios.rows
-    if (series.status[: rows.max() + 1] != Status.NOT_REPORTED.value).all():
+    if not (series.incomplete_rows <= rows.max()).any():
         return np.zeros((len(rows), 1))
-    weights = np.maximum(np.nansum(series.count, axis=1, keepdims=True), 0)
+    weights = np.maximum(series.row_sums[:, None], 0)
     running = np.vstack([[0], weights.cumsum(axis=0)])
     whole = running[rows + 1] - running[np.maximum(rows + 1 - (length or len(running)), 0)]
     made = whole - sum_over_gaps(series, weights, length, rows)
@@ -86,7 +88,20 @@ def unpaired(ratios: Ratios) -> Booleans:
 
 
 def verdicts(ratios: Ratios) -> NDArray[np.str_]:
-    """The verdict for each row and area.
+    """The verdict for each row and area."""
+    return np.array(list(map(str, Verdict)))[_judge(ratios)]
+
+
+def high_areas(ratios: Ratios) -> Floats:
+    """How many areas have a high verdict on each row; NaN where none could be judged."""
+    said = _judge(ratios)
+    high = np.array([verdict in HIGH for verdict in Verdict])[said]
+    withheld = (said == _CODES[Verdict.PROVISIONAL]) | (said == _CODES[Verdict.MISSING])
+    return np.where(withheld.all(axis=1), np.nan, high.sum(axis=1))
+
+
+def _judge(ratios: Ratios) -> Codes:
+    """The code of each verdict.
 
     Missing reports lower CSIR, so they withhold reassurance but not an alarm. A missing report of
     tests looks like low testing, so WCSIR is left out where the days that have both say otherwise.
@@ -115,4 +130,6 @@ def verdicts(ratios: Ratios) -> NDArray[np.str_]:
         Verdict.MISSING: ~counted | lacking | disputed,
         Verdict.TOO_FEW: unsure[0] | unsure[1] | ~(has_csir | has_wcsir),
     }
-    return np.select(list(rules.values()), list(map(str, rules)), str(Verdict.NOT_RAISED))
+    return np.select(
+        list(rules.values()), [_CODES[one] for one in rules], _CODES[Verdict.NOT_RAISED]
+    )

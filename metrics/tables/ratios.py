@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.arrays import IntegerArray
 
 from ..levels import at_level, grouping
 from ..measures import MEASURES
@@ -12,7 +13,7 @@ from ..panel import Panel
 from ..ratios import Ratio, Ratios
 from ..series import Booleans, Floats, Integers, Status, divide
 from ..table import AREA_COLUMNS, Query, Table, area_frame, columns_of, long_frame
-from ..verdicts import HIGH, Verdict, unpaired, verdicts
+from ..verdicts import Verdict, high_areas, unpaired, verdicts
 from .counts import window_sums
 
 RATIO_OPTIONS = (DATE, REGION, LEVEL, WINDOW, OUTCOME)
@@ -70,15 +71,16 @@ _COUNT_COLUMNS = {
 def _interpolated(ratios: Ratios, level: str, outcome: str) -> Booleans:
     if outcome not in ratios.panel.series:
         return np.zeros((1, 1), dtype=bool)
-    status = at_level(ratios.panel, level).series[outcome].status[:, ratios.columns]
-    return status[ratios.rows] == Status.INTERPOLATED.value
+    status = at_level(ratios.panel, level).series[outcome].status
+    return status[ratios.rows[0] : ratios.rows[-1] + 1, ratios.columns] == Status.INTERPOLATED.value
 
 
 def _notes(ratios: Ratios) -> list[str]:
     """What qualifies the ratios of one row."""
-    names = np.array(ratios.areas.names, dtype=object)[ratios.columns][unpaired(ratios)[0]]
-    if not len(names):
+    biased = np.arange(len(ratios.areas.ids))[ratios.columns][unpaired(ratios)[0]]
+    if not biased.size:
         return []
+    names = [ratios.areas.names[column] for column in biased]
     where = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
     return [
         f"In the period to {ratios.panel.date(ratios.rows[0])}, some days have counts but no tests "
@@ -103,8 +105,10 @@ def _ratios(panel: Panel, query: Query) -> pd.DataFrame:
     return frame
 
 
-def _rank(values: Floats) -> pd.Series:
-    return pd.Series(values[0]).round(12).rank(ascending=False, method="min").astype("Int64")
+def _rank(values: Floats) -> IntegerArray:
+    """From 1 for the highest. Ties share the better rank."""
+    descending = -values[0].round(12)
+    return IntegerArray(np.searchsorted(np.sort(descending), descending) + 1, np.isnan(descending))
 
 
 def _ranking(panel: Panel, query: Query) -> pd.DataFrame:
@@ -112,7 +116,7 @@ def _ranking(panel: Panel, query: Query) -> pd.DataFrame:
         panel.require("population")
     ratios = ratios_for(panel, query)
     csir, wcsir = ratios["csir"], ratios["wcsir"]
-    columns = {
+    columns: dict[str, Any] = {
         **_with_limits("csir", csir),
         "csir_rank": _rank(csir.value),
         "change_pct": 100 * (divide(wcsir.value, csir.value) - 1),
@@ -124,7 +128,8 @@ def _ranking(panel: Panel, query: Query) -> pd.DataFrame:
     }
     frame = area_frame(ratios.areas, columns)
     frame.attrs["notes"] = _notes(ratios)
-    return frame.sort_values(["wcsir_rank", "csir_rank"], kind="stable", ignore_index=True)
+    order = np.lexsort([-ratio.value[0].round(12) for ratio in (csir, wcsir)])
+    return frame.take(order).reset_index(drop=True)
 
 
 def _summary(panel: Panel, query: Query) -> pd.DataFrame:
@@ -135,15 +140,13 @@ def _summary(panel: Panel, query: Query) -> pd.DataFrame:
         else np.nan
         for outcome in ("cases", "tests", "deaths")
     }
-    said = verdicts(ratios_for(panel, query, rows))
-    judged = ~np.isin(said, [Verdict.PROVISIONAL, Verdict.MISSING]).all(axis=1)
     status = at_level(panel, query.level).series["cases"].status[rows]
     return pd.DataFrame(
         {
             "day": panel.dates[rows].astype("datetime64[s]"),
             **week,
             "positivity": Ratios(panel, rows, window=7)["gpr"].value[:, 0],
-            "regions_high": np.where(judged, np.isin(said, HIGH).sum(axis=1), np.nan),
+            "regions_high": high_areas(ratios_for(panel, query, rows)),
             "regions_reporting": (status == Status.REPORTED.value).sum(axis=1),
         }
     )
