@@ -1,5 +1,6 @@
 """EpiRatio. Run this file for the command line, or serve `app:server` with gunicorn."""
 
+import gc
 import sys
 from collections.abc import Mapping
 from functools import cache
@@ -20,8 +21,13 @@ def main() -> int:
 
 def _dashboard(server: "Flask", datasets: Mapping[str, Dataset], prefix: str) -> object:
     # Imported late, because Dash takes longer to load than most commands take to run.
-    from callbacks import create_dashboard
-
+    # What is loaded by then is kept for good, so searching it for garbage only wastes time.
+    gc.disable()
+    try:
+        from callbacks import create_dashboard
+    finally:
+        gc.freeze()
+        gc.enable()
     return create_dashboard(server, datasets, prefix)
 
 

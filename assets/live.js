@@ -1,34 +1,28 @@
-// Follow the server: redraw when a drop lands or a background fit may have finished.
+// Follow the server: redraw when a drop lands or a background fit has ended.
 (() => {
   const app = (window.epiratio ??= {});
   const EVERY_MS = 1000;
   const MISSES_BEFORE_WARNING = 3;
-  const LONGEST_WAIT_MS = 5000;
   let misses = 0;
-  let waiting = null;
 
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
 
+  async function ask(address) {
+    const response = await fetch(address, { cache: "no-cache", signal: AbortSignal.timeout(10000) });
+    if (!response.ok) throw new Error(response.statusText);
+    return response.json();
+  }
+
   async function poll() {
-    const { status } = app.state();
-    if (!status) return;
+    if (!app.state().status) return;
     try {
-      const response = await fetch(status, { cache: "no-cache", signal: AbortSignal.timeout(10000) });
-      if (!response.ok) throw new Error(response.statusText);
-      const { token, overdue } = await response.json();
+      const { token, overdue } = await ask(app.state().status);
       const shown = app.state();
       misses = 0;
       const changed = token !== shown.token || (shown.version && overdue !== shown.overdue && !shown.pinned);
       const stale = (changed && !shown.slides) || shown.search !== location.search.slice(1);
-      // The longer a fit has taken, the less often the page is asked for again.
-      const now = Date.now();
-      if (!shown.working) waiting = null;
-      else if (waiting?.search !== shown.search) waiting = { search: shown.search, since: now, asked: 0 };
-      const due = waiting && now - waiting.asked > Math.min((now - waiting.since) / 4, LONGEST_WAIT_MS);
-      if ((stale || due) && !app.busy()) {
-        if (waiting) waiting.asked = now;
-        app.render();
-      }
+      const due = stale || (shown.working && !(await ask(shown.fits)).waiting);
+      if (due && shown === app.state() && !app.busy()) app.render();
     } catch {
       misses += 1;
     }

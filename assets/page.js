@@ -25,7 +25,7 @@
       app.render();
       return () => removeEventListener("popstate", app.render);
     }, []);
-    const drawn = useMemo(() => (view ? element(view, 0) : STARTING), [view]);
+    const drawn = useMemo(() => (view ? element(JSON.parse(view), 0) : STARTING), [view]);
     return h("div", { id, "data-dash-is-loading": loading || undefined }, drawn);
   };
 })();

@@ -1,17 +1,20 @@
 """Fifty readers at once, while a drop lands and the models are refitted."""
 
+import gzip
 import json
 import random
 import subprocess
 import tempfile
 import time
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from http.client import HTTPConnection, HTTPException
 from pathlib import Path
-from urllib.parse import urlencode
+from typing import Any
+from urllib.parse import urlencode, urlsplit
 
 import numpy as np
+import orjson
 
 from benchmarks.harness import Row
 from benchmarks.servers import APP, overview_request, serving, simulated
@@ -19,32 +22,47 @@ from store import Dataset
 
 _READERS, _SECONDS = 50, 90
 _PAUSE = 10  # Mean seconds between one reader's clicks.
+_ARRIVAL = 10  # Seconds over which the readers open the page. The drop comes at twice that.
 
 
 @dataclass
 class _Reader:
-    """Polls every second as a browser does, and asks for the Overview on a click or a drop."""
+    """Does what assets/live.js does on one connection, and changes a control now and then."""
 
     address: str
-    dataset: str
     regions: tuple[str, ...]
     chance: random.Random
     choices: dict[str, str] = field(default_factory=dict)
+    shown: dict[str, Any] = field(default_factory=dict)
     seconds: list[float] = field(default_factory=list)
     errors: int = 0
+
+    def __post_init__(self) -> None:
+        self._connection = HTTPConnection(urlsplit(self.address).netloc, timeout=60)
 
     def _ask(self, path: str, body: object = None) -> bytes:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip" if body else ""}
         data = json.dumps(body).encode() if body else None
-        with urllib.request.urlopen(
-            urllib.request.Request(self.address + path, data, headers), timeout=60
-        ) as response:
-            return response.read()
+        self._connection.request("POST" if body else "GET", path, data, headers)
+        response = self._connection.getresponse()
+        content = response.read()
+        if response.status != 200:
+            raise HTTPException(response.status)
+        return content
 
     def render(self) -> None:
         started = time.perf_counter()
-        self._ask("_dash-update-component", overview_request(urlencode(self.choices)))
+        answer = self._ask("/_dash-update-component", overview_request(urlencode(self.choices)))
         self.seconds.append(time.perf_counter() - started)
+        view = orjson.loads(gzip.decompress(answer))["response"]["page"]["view"]
+        # The page's own attributes come last, and reading only those spares the server's cores.
+        attribute = view[view.rindex('"data-state":') :].partition(":")[2]
+        self.shown = json.loads(json.JSONDecoder().raw_decode(attribute)[0])
+
+    def _is_due(self) -> bool:
+        if json.loads(self._ask(self.shown["status"]))["token"] != self.shown["token"]:
+            return True
+        return self.shown["working"] and not json.loads(self._ask(self.shown["fits"]))["waiting"]
 
     def browse(self) -> None:
         options = {
@@ -52,18 +70,18 @@ class _Reader:
             "measure": ("wcsir", "csir"),
             "region": self.regions,
         }
-        end, token = time.monotonic() + _SECONDS, None
-        time.sleep(self.chance.random())
+        end = time.monotonic() + _SECONDS
+        time.sleep(_ARRIVAL * self.chance.random())
         while time.monotonic() < end:
             try:
-                seen, token = token, json.loads(self._ask(f"api/v1/{self.dataset}/status"))["token"]
                 if clicked := self.chance.random() < 1 / _PAUSE:
                     key = self.chance.choice(list(options))
                     self.choices[key] = self.chance.choice(options[key])
-                if clicked or seen not in (None, token):
+                if clicked or not self.shown or self._is_due():
                     self.render()
-            except OSError:
+            except (OSError, HTTPException):
                 self.errors += 1
+                self._connection.close()
             time.sleep(1)
 
 
@@ -71,11 +89,9 @@ def _crowd(folder: Path) -> Row:
     subprocess.run([*APP, "refresh", str(folder)], check=True, capture_output=True)
     regions = Dataset(folder).require().panel.regions.ids
     with serving(folder) as address, ThreadPoolExecutor(_READERS) as pool:
-        readers = [
-            _Reader(address, folder.name, regions, random.Random(n)) for n in range(_READERS)
-        ]
+        readers = [_Reader(address, regions, random.Random(n)) for n in range(_READERS)]
         browsing = [pool.submit(reader.browse) for reader in readers]
-        time.sleep(10)
+        time.sleep(2 * _ARRIVAL)
         subprocess.run(
             [*APP, "simulate", str(folder), "--next-day"], check=True, capture_output=True
         )

@@ -5,10 +5,10 @@ from typing import Any
 
 import dash_ag_grid  # noqa: F401  Importing it has Dash send its script.
 from dash import Dash, Input, Output
-from dash.development.base_component import Component
 from flask import Flask
 from werkzeug.exceptions import BadRequest
 
+from callbacks.answers import Answers
 from callbacks.report import ASSETS
 from callbacks.routes import dashboard_routes
 from callbacks.site import Site
@@ -43,14 +43,14 @@ def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str
         add_log_handler=False,
         enable_mcp=False,
     )
-    app.layout = PageView("page")
+    app.layout, answers = PageView("page"), Answers(site)
 
     # The first call would come before the browser has said where it is.
     @app.callback(Output("page", "view"), Input("page", "address"), prevent_initial_call=True)
-    def render(address: object) -> Component:
+    def render(address: object) -> str:
         match address:
             case [str(path), str(search), _]:
-                return site.render(path, search)
+                return answers.text(path, search)
         raise BadRequest("This is not an address of the dashboard. Reload the page.")
 
     return app

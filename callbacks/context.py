@@ -29,8 +29,8 @@ MOST_AREAS = 5000
 class Context:
     """The reader's date, window, level and selection, and the tables that follow from them.
 
-    A `patient` context waits for slow tables. Any other notes in `working` that one is under way.
-    `asked` names the tables asked for so far.
+    A `patient` context waits for slow tables. Any other notes in `working` that one is under way,
+    and in `jobs` which. `asked` names the tables asked for so far.
     """
 
     dataset: Dataset
@@ -43,6 +43,7 @@ class Context:
     one_region: bool = False
     patient: bool = False
     working: bool = False
+    jobs: set[str] = field(default_factory=set)
     asked: list[str] = field(default_factory=list)
 
     @property
@@ -218,6 +219,8 @@ class Context:
         self.asked.append(name)
         try:
             return self.version.table(name, wait=wait or self.patient, **options)
-        except (Pending, Busy):
+        except (Pending, Busy) as error:
             self.working = True
+            if isinstance(error, Pending):
+                self.jobs.add(error.job)
             raise

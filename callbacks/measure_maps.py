@@ -8,6 +8,7 @@ from callbacks.context import Context
 from components.blocks import Map, Plot
 from components.grids import intervals
 from components.maps import area_map, by_area, extremes
+from components.ratio_timeline import between_reports
 from components.scales import SCALES
 from metrics.levels import inside
 from metrics.measures import Measure
@@ -52,7 +53,7 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
         "within": context.within,
     }
     figures = intervals(rows, measure.key, scale.spell)
-    guessed = rows["interpolated"] | (rows["tests_interpolated"] & ("tests" in measure.needs))
+    guessed = between_reports(rows, measure)
     body = area_map(
         places,
         values,

@@ -1,7 +1,9 @@
 """The Overview page."""
 
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from dash import html
 
@@ -12,7 +14,7 @@ from callbacks.signals import attention
 from components import situation, words
 from components.blocks import Card, Control, Markup, Message
 from components.grids import ranking_grid
-from components.ratio_timeline import ratio_timeline
+from components.ratio_timeline import between_reports, ratio_timeline
 from components.timelines import count_timeline
 from components.trajectories import risk_trajectory
 from metrics.errors import UnavailableError
@@ -22,7 +24,7 @@ from metrics.options import Option
 
 _HEIGHT = 384
 _MOST_CONTEXT = 21
-_RECENT = pd.Timedelta(weeks=4)
+_RECENT = np.timedelta64(28, "D")
 _MEASURE = Option("measure", "choice", "", choices=tuple(key for key in MEASURES if key != "gpr"))
 # The two measures charted when one is chosen, so that neither risk is ever seen alone.
 _PAIRS = (("csir", "wcsir"), ("csir_safety", "wcsir_safety"), ("cstr", "lpr"), ("sir", "wcsir"))
@@ -90,10 +92,10 @@ def _map(context: Context) -> Card:
     )
 
 
-def _with_context(context: Context) -> list[str]:
-    """The selection, and an even sample of the other regions to draw behind it."""
-    ids = context.places.ids
-    return list(dict.fromkeys([*context.places.selected, *ids[:: -(-len(ids) // _MOST_CONTEXT)]]))
+def _of_regions(context: Context, name: str, regions: list[str], **options: Any) -> pd.DataFrame:
+    """A table of some regions, which may be none."""
+    table = context.table(name, region=regions or context.places.ids[:1], **options)
+    return table if regions else table.iloc[:0]
 
 
 def _series(context: Context) -> Card:
@@ -103,27 +105,27 @@ def _series(context: Context) -> Card:
     context.panel.require(*chosen.needs)
     pair = next(pair for pair in _PAIRS if chosen.key in pair)
     measures = [MEASURES[key] for key in pair if available(context, MEASURES[key])]
-    regions = _with_context(context)
-    ratios = context.table("ratios", region=regions)
-    counts = context.table("counts", region=regions, outcome="cases", window=None)
-    ratios["flags"] = counts["cases_flags"].to_numpy(dtype=object)
-    own = ratios[ratios["region"].isin(list(places.selected))]
+    selected, sample = list(places.selected), places.ids[:: -(-len(places.ids) // _MOST_CONTEXT)]
+    own = _of_regions(context, "ratios", selected)
+    counts = _of_regions(context, "counts", selected, outcome="cases", window=None)
+    own["flags"] = flags = counts["cases_flags"].to_numpy(dtype=object)
     calendar = context.calendar()
     notes = calendar.key
-    if own["interpolated"].any() or own["tests_interpolated"].any():
+    if any(between_reports(own, measure).any() for measure in measures):
         notes.append("Dotted: between reports.")
-    if (own["flags"] != "").any():
+    if (flags != "").any():
         notes.append("× marks a count in doubt.")
-    others = "the others" if len(regions) == len(places.ids) else "a sample of the others"
-    today = own[own["date"] == pd.Timestamp(context.date)]
+    others = "the others" if len(sample) == len(places.ids) else "a sample of the others"
+    today = own["date"].to_numpy() == np.datetime64(context.date)
     values = [
         f"{places.names[region]} {words.ratio(value)}"
-        for region, value in zip(today["region"], today[chosen.key], strict=True)
+        for region, value in zip(own["region"][today], own[chosen.key][today], strict=True)
     ]
+    behind = context.table("ratios", region=sample)
     columns = [f"{measure.key}{end}" for measure in measures for end in ("", "_low", "_high")]
     return Card(
         reading=f"Selected regions with 95% intervals; {others} in grey.",
-        body=ratio_timeline(ratios, measures, places, calendar, _HEIGHT),
+        body=ratio_timeline(own, behind, measures, places, calendar, _HEIGHT),
         summary=f"{chosen.acronym} on {words.day(context.date)}: {', '.join(values) or 'none'}.",
         notes=notes,
         data=own[["date", "region", *columns]],
@@ -135,11 +137,15 @@ def paths_to_date(context: Context, regions: list[str], keys: list[str]) -> pd.D
 
     A short window's path soon tangles, so only its last weeks are kept.
     """
-    ratios, date = context.table("ratios", region=regions), pd.Timestamp(context.date)
-    enough = ratios["observed"] >= context.panel.settings.min_cases
-    first = ratios["date"].min() if context.window is None else date - _RECENT
-    kept = ratios["date"].between(first, date) & (enough | (ratios["date"] == date))
-    return ratios[kept].dropna(subset=keys)
+    ratios, date = _of_regions(context, "ratios", regions), np.datetime64(context.date)
+    dates = ratios["date"].to_numpy()
+    enough = ratios["observed"].to_numpy() >= context.panel.settings.min_cases
+    kept = (enough & (dates < date)) | (dates == date)
+    if context.window is not None:
+        kept &= dates >= date - _RECENT
+    for key in keys:
+        kept &= ~np.isnan(ratios[key].to_numpy())
+    return ratios[kept]
 
 
 def _trajectory(context: Context) -> Card:
@@ -148,8 +154,7 @@ def _trajectory(context: Context) -> Card:
     ranking, places = context.table("ranking"), context.places
     if ranking["wcsir"].isna().all():
         raise UnavailableError("No region has both cases and tests for this period.")
-    paths = paths_to_date(context, _with_context(context), ["csir", "wcsir"])
-    paths = paths[paths["region"].isin(list(places.selected))]
+    paths = paths_to_date(context, list(places.selected), ["csir", "wcsir"])
     high = context.panel.settings.high_ratio
     since = "" if context.window is None else " 4 weeks"
     return Card(

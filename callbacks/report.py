@@ -28,13 +28,15 @@ def report_html(
 ) -> str:
     """The report of the command line, for which slow tables are computed here and now."""
     search = urlencode({"date": date or "", "version": version or ""})
-    return build_report(dataset, Address(BRIEFING, search), Agency(**agency), patient=True)[0]
+    text = build_report(dataset, Address(BRIEFING, search), Agency(**agency), patient=True)
+    assert text is not None
+    return text
 
 
 def build_report(
     dataset: Dataset, address: Address, agency: Agency, *, patient: bool
-) -> tuple[str, bool]:
-    """The report, and whether it is whole: unless `patient`, some fits may still be running."""
+) -> str | None:
+    """The report. Unless `patient`, there is none for as long as any of its fits is running."""
     version = dataset.require(address.text("version") or None)
     address.query |= {"frame": [""], "signals": ["all"]}
     chapters, working = [], False
@@ -53,6 +55,8 @@ def build_report(
             html.Div([lead, html.Div(cards, className="cards"), source], className="chapter")
         )
         working |= context.working
+    if working:
+        return None
     context = SLIDES[0].context(dataset, version, address, "/")
     title = f"{version.panel.title}: briefing for {words.day(context.date)}"
     names = shell.brand(agency, "", simulated=version.panel.simulated)
@@ -63,4 +67,4 @@ def build_report(
         [(ASSETS / name).read_text("utf-8") for name in names] for names in (_STYLES, _SCRIPTS)
     )
     outlines = {context.places.outlines: shapes} if shapes else {}
-    return document(title, body, styles, [get_plotlyjs(), *scripts], outlines), not working
+    return document(title, body, styles, [get_plotlyjs(), *scripts], outlines)

@@ -31,7 +31,7 @@ _START = Option("start", "integer", "", high=10**8)
 
 
 def dashboard_routes(site: Site) -> Blueprint:
-    """The report, the cards' files and rows, and outlines and map frames."""
+    """The report, the cards' files and rows, outlines, map frames, and whether fits have ended."""
     routes, datasets = Blueprint("dashboard", __name__), site.datasets
 
     def pinned(page: Page, address: Address) -> Context:
@@ -62,6 +62,11 @@ def dashboard_routes(site: Site) -> Blueprint:
         codes = map_codes(panel, rows, measure, window=window, level=level, within=within)
         return Response(codes.tobytes(), mimetype="application/octet-stream", headers=_FOR_GOOD)
 
+    @routes.get("/_fits/<name>/status")
+    def fits(name: str) -> Response:
+        queue = (datasets.get(name) or abort(404)).fits
+        return jsonify(waiting=queue.keeps_waiting(request.args.getlist("job")))
+
     @routes.get("/_rows/<key>")
     def rows(key: str) -> Response:
         address = _address(request.args.get("on", ""))
@@ -80,8 +85,8 @@ def dashboard_routes(site: Site) -> Blueprint:
     @routes.get("/_report/<name>")
     def report(name: str) -> Response:
         dataset = datasets.get(name) or abort(404)
-        text, whole = build_report(dataset, _address(BRIEFING), site.agency, patient=False)
-        if not whole:
+        text = build_report(dataset, _address(BRIEFING), site.agency, patient=False)
+        if text is None:
             wait = "The report's models are still being fitted."
             return Response(wait, 202, {"Retry-After": "1"}, mimetype="text/plain")
         return _file(text.encode(), "text/html", f"{name}_briefing.html")

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from dash import html
 from dash.development.base_component import Component
@@ -129,9 +129,11 @@ def page_named(address: Address) -> tuple[Page, Section | None]:
 
 
 def _state(page: Page, context: Context) -> dict[str, Any]:
+    jobs = urlencode({"job": sorted(context.jobs)}, doseq=True)
     return {
         "selected": list(context.places.selected),
         "working": context.working,
+        "fits": f"{context.prefix}_fits/{quote(context.dataset.id)}/status?{jobs}",
         "version": context.version.id,
         "pinned": context.pinned,
         "overdue": context.panel.is_overdue(dt.date.today()),

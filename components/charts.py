@@ -18,23 +18,29 @@ _DAY_MS = 86_400_000
 MOST_POINTS = 200  # Of anything drawn for context: about one to every two pixels.
 
 
-def numbers(values: Any, decimals: int = 5) -> list[float | None]:
-    """Values for a trace, short enough to send and with gaps for what is missing."""
-    array = np.asarray(values, dtype=float)
-    return np.where(np.isfinite(array), array.round(decimals), None).tolist()  # type: ignore[call-overload]
+def numbers(values: Any, decimals: int = 5) -> list[float]:
+    """Values for a trace, short enough to send. Those that are not finite are sent as gaps."""
+    return np.asarray(values, dtype=float).round(decimals).tolist()
+
+
+def thinned(length: int) -> slice:
+    """Every few of so many points, ending on the last."""
+    stride = -(-length // MOST_POINTS)
+    return slice((length - 1) % stride, None, stride)
 
 
 def along(dates: pd.Series) -> Trace:
     """The x of a trace over evenly spaced dates, without listing them."""
     if dates.empty:
         return {"x": []}
-    step = (dates.iloc[1] - dates.iloc[0]).days if len(dates) > 1 else 1
-    return {"x0": f"{dates.iloc[0]:%Y-%m-%d}", "dx": step * _DAY_MS}
+    days = dates.to_numpy()[:2].astype("datetime64[D]")
+    step = int((days[1] - days[0]).astype(int)) if len(days) > 1 else 1
+    return {"x0": str(days[0]), "dx": step * _DAY_MS}
 
 
-def iso(dates: pd.Series) -> list[str]:
+def iso(dates: pd.Series | np.ndarray) -> list[str]:
     """The x of a trace over any dates."""
-    return dates.to_numpy().astype("datetime64[D]").astype(str).tolist()
+    return np.datetime_as_string(np.asarray(dates, dtype="datetime64[D]")).tolist()
 
 
 def date_axis(**settings: Any) -> Trace:
@@ -97,14 +103,14 @@ def band(dates: pd.Series, low: Any, high: Any, colour: str, opacity: float = 0.
     """A shaded interval, broken wherever it is missing."""
     low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
     known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
-    days, stride = np.array(iso(dates)), -(-len(dates) // MOST_POINTS)
+    days, stride = dates.to_numpy(), -(-len(dates) // MOST_POINTS)
     x: list[str | None] = []
     y: list[float | None] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else ():
         # A long band is drawn through every few days, at the widest that it is among them.
         starts = np.unique(np.r_[np.arange(0, len(run), stride), len(run) - 1])
         top, foot = np.maximum.reduceat(high[run], starts), np.minimum.reduceat(low[run], starts)
-        x += [*days[run[starts]].tolist(), *days[run[starts[::-1]]].tolist(), None]
+        x += [*(there := iso(days[run[starts]])), *there[::-1], None]
         y += [*numbers(top, 4), *numbers(foot[::-1], 4), None]
     fill = {"fill": "toself", "fillcolor": theme.faded(colour, opacity)}
     return {"x": x, "y": y, "mode": "none", "hoverinfo": "skip", "showlegend": False, **fill}
@@ -182,6 +188,18 @@ def spread(positions: Sequence[float], gap: float) -> list[float]:
     middle = (np.maximum.accumulate(wanted) + np.minimum.accumulate(wanted[::-1])[::-1]) / 2
     placed = np.clip(middle, gap / 2, 1 + gap / 2 - gap * len(order)) + offsets
     return placed[np.argsort(order)].tolist()
+
+
+def end_labels(
+    ends: Sequence[tuple[str, float, str]], gap: float, yref: str = "paper"
+) -> list[Trace]:
+    """Labels to the right of a chart, each from a text, a height from 0 to 1 and a colour."""
+    heights = spread([height for _, height, _ in ends], gap)
+    where = {"xref": "paper", "yref": yref, "xanchor": "left", "yanchor": "middle"}
+    return [
+        label(short(text), 1, y, colour, **where)
+        for (text, _, colour), y in zip(ends, heights, strict=True)
+    ]
 
 
 def short(name: str, most: int = 16) -> str:

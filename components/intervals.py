@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from components import charts, theme, words
@@ -49,13 +50,11 @@ def ranked_intervals(
         title = f"{len(rows):,} regions, highest first"
         ends = [1.02 * len(rows), -0.02 * len(rows)]
         side = theme.axis(title, range=ends, showticklabels=False, showgrid=False)
-        named = rows[chosen]
-        heights = charts.spread([1 - rank / len(rows) for rank in named.index], 17 / height)
-        where = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle"}
-        labels = [
-            charts.label(charts.short(places.names[region]), 1, y, places.selected[region], **where)
-            for region, y in zip(named["region"], heights, strict=True)
+        named = [
+            (places.names[region], 1 - rank / len(rows), places.selected[region])
+            for rank, region in zip(np.flatnonzero(chosen), rows["region"][chosen], strict=True)
         ]
+        labels = charts.end_labels(named, 17 / height)
     layout = theme.layout(
         xaxis=axis,
         yaxis=side,

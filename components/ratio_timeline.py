@@ -9,7 +9,7 @@ from components import charts, theme, words
 from components.blocks import Places, Plot
 from components.charts import Calendar, LogRange, Trace
 from metrics.measures import Measure
-from metrics.series import Floats
+from metrics.series import Booleans, Floats
 
 
 class _Wide:
@@ -17,36 +17,54 @@ class _Wide:
 
     def __init__(self, ratios: pd.DataFrame) -> None:
         columns, regions = pd.factorize(ratios["region"])
-        rows, dates = pd.factorize(ratios["date"], sort=True)
-        self._ratios, self._order = ratios, np.lexsort((columns, rows))
+        rows, dates = pd.factorize(ratios["date"].to_numpy(), sort=True)
+        self._ratios, self._order = ratios, np.argsort(rows * len(regions) + columns, kind="stable")
+        self._arrays: dict[str, np.ndarray] = {}
         self.column = {region: at for at, region in enumerate(regions.tolist())}
         self.dates = pd.Series(dates)
 
     def __getitem__(self, key: str) -> np.ndarray:
-        return self._ratios[key].to_numpy()[self._order].reshape(len(self.dates), len(self.column))
+        if key not in self._arrays:
+            values = self._ratios[key].to_numpy()[self._order]
+            self._arrays[key] = values.reshape(len(self.dates), len(self.column))
+        return self._arrays[key]
+
+
+def between_reports(ratios: pd.DataFrame | _Wide, measure: Measure) -> Booleans:
+    """Where a measure rests on an interpolated count."""
+    counts, tests = (np.asarray(ratios[key]) for key in ("interpolated", "tests_interpolated"))
+    return (counts & (measure.kind != "testing")) | (tests & ("tests" in measure.needs))
 
 
 def ratio_timeline(
-    ratios: pd.DataFrame,
+    own: pd.DataFrame,
+    others: pd.DataFrame,
     measures: Sequence[Measure],
     places: Places,
     calendar: Calendar,
     height: int,
 ) -> Plot:
-    """One chart per measure, stacked. `ratios` is the table of that name, with a `flags` column."""
-    wide = _Wide(ratios)
+    """One chart per measure, stacked, from two `ratios` tables.
+
+    `own` holds the selection, and has a `flags` column. `others` is drawn behind it.
+    """
+    wide, behind = _Wide(own), _Wide(others)
     traces: list[Trace] = []
     shapes, labels, axes = [], [], {}
     share = 1 / len(measures)
+    spans = {
+        kind: _span(wide, behind, [one for one in measures if one.kind == kind], places)
+        for kind in {measure.kind for measure in measures}
+    }
     for index, measure in enumerate(measures):
         name = "y" if index == len(measures) - 1 else f"y{index + 2}"
-        span = _span(wide, [other for other in measures if other.kind == measure.kind], places)
+        span = spans[measure.kind]
         bottom, top = 1 - share * (index + 1), 1 - share * index - 0.055
         axes[f"yaxis{name[1:]}"] = span.axis(percent=measure.kind == "share") | {
             "automargin": False,
             "domain": [bottom + (0.025 if bottom > 0 else 0), top],
         }
-        lines = _context(wide, measure, places, span) + _selection(wide, measure, places, span)
+        lines = _context(behind, measure, places, span) + _selection(wide, measure, places, span)
         traces += [trace | {"yaxis": name} for trace in lines]
         if measure.kind != "share":
             shapes.append(charts.rule(1, name))
@@ -67,13 +85,13 @@ def _last(values: Floats) -> Floats:
     return values[np.isfinite(values)][-1:]
 
 
-def _span(wide: _Wide, measures: Sequence[Measure], places: Places) -> LogRange:
+def _span(wide: _Wide, behind: _Wide, measures: Sequence[Measure], places: Places) -> LogRange:
     """A range for the bulk of the regions, and for the selection wherever it is well measured."""
     held = [np.empty(0)]
     for measure in measures:
         values, low, high = (wide[f"{measure.key}{end}"] for end in ("", "_low", "_high"))
-        if (values > 0).any():
-            held.append(np.quantile(values[values > 0], [0.03, 0.98]))
+        if (bulk := behind[measure.key][behind[measure.key] > 0]).size:
+            held.append(np.quantile(bulk, [0.03, 0.98]))
         for at in (wide.column[region] for region in places.selected):
             held += [values[high[:, at] < 2.5 * low[:, at], at], _last(values[:, at])]
     least = None if measures[0].kind == "share" else (0.6, 1.7)
@@ -81,8 +99,7 @@ def _span(wide: _Wide, measures: Sequence[Measure], places: Places) -> LogRange:
 
 
 def _context(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> list[Trace]:
-    stride = -(-len(wide.dates) // charts.MOST_POINTS)
-    thinned = slice((len(wide.dates) - 1) % stride, None, stride)
+    thinned = charts.thinned(len(wide.dates))
     values, along = span.hold(wide[measure.key][thinned]), charts.along(wide.dates.iloc[thinned])
     grey = {**along, "mode": "lines", "line": {"color": theme.CONTEXT, "width": 0.8}}
     return [
@@ -99,8 +116,7 @@ def _context(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> l
 
 def _selection(wide: _Wide, measure: Measure, places: Places, span: LogRange) -> list[Trace]:
     columns = np.stack([wide[f"{measure.key}{end}"] for end in ("", "_low", "_high")], axis=-1)
-    between = wide["interpolated"] & (measure.kind != "testing")
-    between |= wide["tests_interpolated"] & ("tests" in measure.needs)
+    between = between_reports(wide, measure)
     spelling = ".1%" if measure.kind == "share" else ".2f"
     value, low, high = (f"%{{customdata[{index}]:{spelling}}}" for index in range(3))
     flags = wide["flags"]
@@ -130,13 +146,9 @@ def _end_labels(
     wide: _Wide, measure: Measure, places: Places, span: LogRange, axis: str, gap: float
 ) -> list[Trace]:
     values = wide[measure.key]
-    ends = {
-        region: span.share(last[0])
-        for region in places.selected
+    ends = [
+        (places.names[region], span.share(last[0]), colour)
+        for region, colour in places.selected.items()
         if (last := _last(values[:, wide.column[region]])).size
-    }
-    where = {"xref": "paper", "yref": f"{axis} domain", "xanchor": "left", "yanchor": "middle"}
-    return [
-        charts.label(charts.short(places.names[region]), 1, y, places.selected[region], **where)
-        for region, y in zip(ends, charts.spread(list(ends.values()), gap), strict=True)
     ]
+    return charts.end_labels(ends, gap, f"{axis} domain")

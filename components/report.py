@@ -1,6 +1,5 @@
 """Dash components as plain HTML, for a report that opens with no server."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.blocks import Card, Grid, Markup
+from components.encoding import to_json
 
 _VOID = {"img", "br", "hr"}
 _MOST_ROWS = 20
@@ -44,9 +44,9 @@ def _tag(name: str, attributes: Mapping[str, Any], inside: str = "") -> str:
 
 def _figure(kind: str, props: Mapping[str, Any]) -> str:
     if kind == "Chart":
-        marks = {"className": "chart", "data-plot": json.dumps(props["figure"])}
+        marks = {"className": "chart", "data-plot": to_json(props["figure"])}
     else:
-        marks = {"className": "region-map", "data-map": json.dumps(props["spec"])}
+        marks = {"className": "region-map", "data-map": to_json(props["spec"])}
     return _tag("div", {**marks, "style": {"height": f"{props['height']}px"}})
 
 
@@ -84,7 +84,7 @@ def document(
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         f"<title>{escape(title)}</title><style>{''.join(styles)}</style>"
     )
-    shapes = _tag("div", {"id": "outlines", "hidden": "", "data-outlines": json.dumps(outlines)})
+    shapes = _tag("div", {"id": "outlines", "hidden": "", "data-outlines": to_json(outlines)})
     safe = (text.replace("</script", r"<\/script") for text in scripts)
     code = "".join(f"<script>{text}</script>" for text in safe)
     content = f"<head>{head}</head><body>{to_html(body)}{shapes}{code}</body>"

@@ -1,5 +1,8 @@
 """One measure against another, with time as a path."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,17 +10,26 @@ from components import charts, theme, words
 from components.blocks import Places, Plot, Tile
 from components.charts import LogRange, Trace
 from metrics.measures import Measure
+from metrics.series import Floats
 
 _STEADY = 1.02  # A measure that moved by less than this factor is called steady.
+_DOT_COLUMNS = (
+    "region",
+    "name",
+    "csir",
+    "csir_low",
+    "csir_high",
+    "wcsir",
+    "wcsir_low",
+    "wcsir_high",
+)
 
 
-def _path(rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, colour: str) -> list[Trace]:
+def _path(region: str, dates: np.ndarray, x: Floats, y: Floats, colour: str) -> list[Trace]:
     """A path from a hollow circle to an arrowhead."""
-    if rows.empty:
+    if not len(dates):
         return []
-    # A long path is drawn through every few days, ending on the last.
-    stride = -(-len(rows) // charts.MOST_POINTS)
-    kept = slice((len(rows) - 1) % stride, None, stride)
+    kept = charts.thinned(len(dates))
     across, up = charts.numbers(x[kept], 4), charts.numbers(y[kept], 4)
     ends = {"mode": "markers", "hoverinfo": "skip"}
     start = {
@@ -33,8 +45,8 @@ def _path(rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, colour: str) -> list
             "y": up,
             "mode": "lines",
             "line": {"color": theme.faded(colour, 0.75), "width": 1.6},
-            "meta": rows["region"].iloc[0],
-            "text": [words.day(date) for date in rows["date"].iloc[kept].dt.date],
+            "meta": region,
+            "text": [words.day(date) for date in dates[kept].astype("datetime64[D]").tolist()],
             "hovertemplate": "%{text}<extra></extra>",
         },
         {"x": across[:1], "y": up[:1], "marker": start, **ends},
@@ -75,17 +87,19 @@ def risk_trajectory(
 
     The quadrants meet at `high`, so that they agree with the verdicts.
     """
-    now = ranking.dropna(subset=["csir", "wcsir"])
-    held = pd.concat([now, paths])[["csir", "wcsir"]].to_numpy().ravel()
+    known = ~np.isnan(ranking["csir"].to_numpy() + ranking["wcsir"].to_numpy())
+    now = {key: ranking[key].to_numpy()[known] for key in _DOT_COLUMNS}
+    past = {key: paths[key].to_numpy() for key in ("region", "date", "csir", "wcsir")}
+    held = np.concatenate([one[key] for one in (now, past) for key in ("csir", "wcsir")])
     inner = LogRange.around(held, (0.5, 2 * high))
     span = LogRange(inner.low, inner.high * (inner.high / inner.low) ** 0.06)
-    few = len(now) <= 60
-    dots = {
+    few = known.sum() <= 60
+    dots: Trace = {
         "x": charts.numbers(span.hold(now["csir"]), 3),
         "y": charts.numbers(span.hold(now["wcsir"]), 3),
         "ids": now["region"].tolist(),
         "text": [words.plain(name) for name in now["name"].tolist()],
-        "customdata": charts.numbers(now[["csir", "wcsir"]], 2),
+        "customdata": charts.numbers(np.column_stack([now["csir"], now["wcsir"]]), 2),
         "mode": "markers",
         "marker": {"color": "#7d8995", "size": 7 if few else 4, "opacity": 0.8 if few else 0.45},
         "hovertemplate": "<b>%{text}</b><br>CSIR %{customdata[0]:.2f}, "
@@ -94,10 +108,15 @@ def risk_trajectory(
     traces = [dots]
     shapes, labels = _quadrants(span, span, high)
     for region, colour in places.selected.items():
-        rows = paths[paths["region"] == region]
-        traces += _path(rows, span.hold(rows["csir"]), span.hold(rows["wcsir"]), colour)
-    chosen = now[now["region"].isin(list(places.selected))]
-    traces += [_whiskers(row, span, places.selected[row["region"]]) for _, row in chosen.iterrows()]
+        own = past["region"] == region
+        x, y = (span.hold(past[key][own]) for key in ("csir", "wcsir"))
+        traces += _path(region, past["date"][own], x, y, colour)
+    chosen = [
+        {key: values[at] for key, values in now.items()}
+        for at, region in enumerate(dots["ids"])
+        if region in places.selected
+    ]
+    traces += [_whiskers(row, span, places.selected[row["region"]]) for row in chosen]
     layout = theme.layout(
         xaxis=span.axis("Risk on cases (CSIR)") | {"showgrid": False},
         yaxis=span.axis("Risk allowing for testing (WCSIR)") | {"showgrid": False},
@@ -108,18 +127,20 @@ def risk_trajectory(
     return Plot(traces, layout, height)
 
 
-def _whiskers(row: pd.Series, span: LogRange, colour: str) -> Trace:
+def _whiskers(row: Mapping[str, Any], span: LogRange, colour: str) -> Trace:
     x = [row["csir_low"], row["csir_high"], np.nan, row["csir"], row["csir"]]
     y = [row["wcsir"], row["wcsir"], np.nan, row["wcsir_low"], row["wcsir_high"]]
     style = {"mode": "lines", "line": {"color": colour, "width": 1}, "hoverinfo": "skip"}
     return {"x": charts.numbers(span.hold(x)), "y": charts.numbers(span.hold(y)), **style}
 
 
-def _names(chosen: pd.DataFrame, places: Places, span: LogRange, gap: float) -> list[Trace]:
-    heights = charts.spread([span.share(value) - gap * 0.9 for value in chosen["wcsir"]], gap)
+def _names(
+    chosen: Sequence[Mapping[str, Any]], places: Places, span: LogRange, gap: float
+) -> list[Trace]:
+    heights = charts.spread([span.share(row["wcsir"]) - gap * 0.9 for row in chosen], gap)
     labels = []
-    for region, csir, y in zip(chosen["region"], chosen["csir"], heights, strict=True):
-        x = span.share(csir)
+    for row, y in zip(chosen, heights, strict=True):
+        region, x = row["region"], span.share(row["csir"])
         side = "right" if x > 0.85 else "left" if x < 0.15 else "center"
         where = {"xref": "paper", "yref": "paper", "xanchor": side, "yanchor": "middle"}
         text = f"<b>{charts.short(places.names[region], 22)}</b>"
@@ -148,9 +169,9 @@ def trajectory_tile(
     spans = [LogRange.around(rows[measure.key].to_numpy(), None) for measure in measures]
     x, y = (span.hold(rows[m.key]) for span, m in zip(spans, measures, strict=True))
     recent = (rows["date"] >= rows["date"].max() - pd.Timedelta(days=days)).to_numpy()
-    traces = (
-        _path(rows, x, y, "#9aa5b1")[:2] + _path(rows[recent], x[recent], y[recent], colour)[::2]
-    )
+    region, dates = "".join(rows["region"][:1]), rows["date"].to_numpy()
+    traces = _path(region, dates, x, y, "#9aa5b1")[:2]
+    traces += _path(region, dates[recent], x[recent], y[recent], colour)[::2]
     axes = {
         f"{side}axis": span.axis(measure.acronym, percent=measure.kind == "share", most=4)
         | {"tickfont": {"size": 10.5}, "tickangle": 0}

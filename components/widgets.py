@@ -13,7 +13,7 @@ _NAMESPACE = "epiratio_widgets"
 
 
 class PageView(Component):
-    """The component of assets/page.js. It sets `address`, and draws the tree in `view`."""
+    """The component of assets/page.js. It sets `address`, and draws the JSON tree in `view`."""
 
     _namespace, _type = _NAMESPACE, "Page"
 

@@ -1,41 +1,94 @@
-"""Compress responses, and the megabytes of script that every first visit needs only once."""
+"""Compress responses: quickly as a rule, and as tightly as can be if they never change."""
 
-from flask import Flask, request
+import gzip
+import hashlib
+import os
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+import brotli
+from filelock import FileLock
+from flask import Flask, Response, request
 from flask_compress import Compress
 
-_STATIC = "/_dash-component-suites/"
-_MOST_KEPT = 128
+from ingest import atomic_write
+from metrics.recent import Recent
+from store import user_cache
+from store.disk import age, remove
+
+_LASTING = ("/_dash-component-suites/", "/_outlines/")
+_WORTH_SQUEEZING = 50_000
+_MOST_FILES = 64
+_NICENESS = 19
 
 
-class _StaticBodies:
-    """flask-compress's cache, which here ignores any response that was given no key."""
+class _LastingBodies:
+    """Each is compressed once in a worker.
+
+    Brotli's best takes many seconds, so it is done once for a machine, in the background, and
+    kept in the user's cache. Until then a body goes out a seventh larger.
+    """
 
     def __init__(self) -> None:
-        self._bodies: dict[str, bytes] = {}
+        self._bodies: Recent[bytes] = Recent(most_bytes=32 * 2**20, most_entries=2 * _MOST_FILES)
 
-    def get(self, key: str) -> bytes | None:
-        return self._bodies.get(key)
+    def compressed(self, body: bytes, encoding: str) -> bytes:
+        """The smallest form that is ready."""
+        name = f"{hashlib.sha256(body).hexdigest()[:32]}.{encoding}"
+        path = user_cache() / "compressed" / name
+        worth = encoding == "br" and len(body) >= _WORTH_SQUEEZING
+        if best := worth and (self._bodies.get(path) or _squeezed(body, path)):
+            self._bodies.put(path, best, len(best))
+            return best
+        if (quick := self._bodies.get(name)) is None:
+            quick = brotli.compress(body, quality=5) if encoding == "br" else gzip.compress(body, 6)
+            self._bodies.put(name, quick, len(quick))
+            if worth:
+                threading.Thread(target=_squeeze, args=(body, path), daemon=True).start()
+        return quick
 
-    def set(self, key: str, value: bytes) -> None:
-        if _STATIC in key and key not in self._bodies:
-            if len(self._bodies) >= _MOST_KEPT:
-                self._bodies.clear()
-            self._bodies[key] = value
+
+def _squeezed(body: bytes, path: Path) -> bytes | None:
+    """The file's content, if it is this body."""
+    with suppress(OSError, brotli.error):
+        if brotli.decompress(found := path.read_bytes()) == body:
+            return found
+    return None
+
+
+def _squeeze(body: bytes, path: Path) -> None:
+    with suppress(OSError):
+        if sys.platform == "linux":  # Elsewhere a priority is the whole process's.
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.parent / "lock"):
+            if _squeezed(body, path) is None:
+                best = brotli.compress(body, quality=11, lgwin=24)
+                with atomic_write(path) as file:
+                    file.write(best)
+            for old in sorted(path.parent.glob("*.br"), key=age)[_MOST_FILES:]:
+                remove(old)
 
 
 def compress_responses(server: Flask) -> None:
     """Switch compression on."""
-
-    def key(_: object) -> str:
-        rule = request.url_rule
-        return request.path if rule and _STATIC in rule.rule else ""
-
     server.config.update(
-        COMPRESS_CACHE_BACKEND=_StaticBodies,
-        COMPRESS_CACHE_KEY=key,
+        COMPRESS_LEVEL=3,
         COMPRESS_BR_LEVEL=5,  # A tenth smaller than the default, and still quick.
         COMPRESS_ALGORITHM=["br", "gzip"],
         COMPRESS_ALGORITHM_STREAMING=["br", "deflate"],
     )
-    compress = Compress(server)
+    compress, lasting = Compress(server), _LastingBodies()
     compress.compress_mimetypes_set |= {"text/csv", "application/geo+json"}
+
+    # Added later, so it runs first, and flask-compress leaves alone what has an encoding.
+    @server.after_request
+    def compress_lasting(response: Response) -> Response:
+        route = request.url_rule.rule if request.url_rule else ""
+        encoding = request.accept_encodings.best_match(["br", "gzip"])
+        if encoding and response.status_code == 200 and any(part in route for part in _LASTING):
+            response.set_data(lasting.compressed(response.get_data(), encoding))
+            response.content_encoding = encoding
+        return response

@@ -4,7 +4,11 @@ from metrics.errors import EpiRatioError, OptionError
 
 
 class Pending(EpiRatioError):
-    """A slow table is being computed in the background. Ask again."""
+    """A slow table is being computed in the background, as the queue's `job`. Ask again."""
+
+    def __init__(self, message: str, job: str = "") -> None:
+        super().__init__(message)
+        self.job = job
 
 
 class Busy(EpiRatioError):

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ from filelock import FileLock, Timeout
 
 from metrics.errors import UnavailableError
 
-from .disk import ROOT, age, read_json, remove, write_json
+from .disk import ROOT, age, read_json, remove, stamp, write_json
 from .errors import Busy
 
 MOST_WAITING = 8
@@ -91,6 +92,16 @@ class FitQueue:
             for pattern in ("*.job", "*.warm")
             for path in sorted(self._folder.glob(pattern), key=age, reverse=True)
         ]
+
+    def stamp(self) -> object:
+        """A value that changes whenever a job is added, finished or failed."""
+        return stamp(self._folder)
+
+    def keeps_waiting(self, keys: Collection[str]) -> bool:
+        """Whether none of these jobs has ended. With no keys, whether the queue is still full."""
+        self.resume()
+        asked = {path.stem for path in self._folder.glob("*.job")}
+        return asked.issuperset(keys) if keys else len(asked) >= MOST_WAITING
 
     def fail(self, key: str, message: str, *, passing: bool = False) -> None:
         """Remember a failure, so that the same fit is not tried for every reader."""

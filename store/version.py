@@ -63,7 +63,7 @@ class Version:
         frame = self._results.get(key)
         if frame is None and table.is_slow(query) and not wait:
             self._fits.submit(self._job(key, name, options))
-            raise Pending(f"The table '{name}' is being computed.")
+            raise Pending(f"The table '{name}' is being computed.", key)
         if frame is None:
             # Readers who ask for the same thing at once wait for the first of them.
             with self._computing.setdefault(key, threading.Lock()):

@@ -15,7 +15,6 @@ _STATES = {
     "infected": ("Infected", theme.ACCENT),
     "fatal": ("Dead", theme.ALERT),
 }
-_AT_END = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle"}
 
 
 def _line(dates: pd.Series, values: pd.Series, name: str, **style: object) -> Trace:
@@ -43,15 +42,11 @@ def compartment_chart(
             _line(fit["date"], fit[f"fitted_{key}"], model, color=colour, width=1.3),
             _line(onward["date"], onward[key], model, color=colour, width=1.6, dash="4px,3px"),
         ]
-    heights = charts.spread([span.share(onward[key].iloc[-1]) for key in shown], 18 / height)
-    labels = [
-        charts.label(name, 1, y, colour, **_AT_END)
-        for (name, colour), y in zip(shown.values(), heights, strict=True)
-    ]
+    ends = [(name, span.share(onward[key].iloc[-1]), ink) for key, (name, ink) in shown.items()]
     starts = [charts.rule(day, "x", color=theme.CONTEXT) for day in charts.iso(phases["start"])]
     layout = calendar.layout(
         starts,
-        labels,
+        charts.end_labels(ends, 18 / height),
         xaxis=_dates(calendar, onward["date"].iloc[-1]),
         yaxis=span.axis(),
         margin={"l": 40, "r": 72, "t": 20, "b": 38},

@@ -111,7 +111,7 @@ def week_curves(
     for outcome, table in weekly.items():
         for end in ("", "_low", "_high"):
             frame[f"{outcome}{end}"] = table[f"ratio{end}"]
-    plot = ratio_timeline(frame, [RATIOS[key] for key in weekly], places, calendar, height)
+    plot = ratio_timeline(frame, frame, [RATIOS[key] for key in weekly], places, calendar, height)
     inert = [{key: part for key, part in trace.items() if key != "meta"} for trace in plot.data]
     return plot if selects else replace(plot, data=inert)
 

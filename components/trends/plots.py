@@ -115,12 +115,11 @@ def rt_plot(rt: pd.DataFrame, places: Places, calendar: Calendar, height: int) -
             hovertemplate=f"<b>{name}</b>, %{{x}}<br>Rt %{{customdata[0]:.2f}} "
             "(%{customdata[1]:.2f} to %{customdata[2]:.2f})<extra></extra>",
         )
-    where = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle"}
-    heights = charts.spread([span.share(value) for value in latest], 17 / height)
-    labels = [
-        charts.label(charts.short(places.names[region]), 1, y, places.selected[region], **where)
-        for region, y in zip(latest.index, heights, strict=True)
+    ends = [
+        (places.names[region], span.share(value), places.selected[region])
+        for region, value in zip(latest.index, latest, strict=True)
     ]
+    labels = charts.end_labels(ends, 17 / height)
     longest = max(len(places.names[region]) for region in places.selected)
     margin = {"l": 34, "r": 12 + 6.4 * min(longest, 16), "t": 20, "b": 38}
     layout = calendar.layout([charts.rule(1)], labels, yaxis=span.axis(), margin=margin)

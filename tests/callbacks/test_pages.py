@@ -1,20 +1,22 @@
 """Every page on datasets that lack one thing or another."""
 
 import io
-import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from plotly.io.json import to_json_plotly
 
 from callbacks.address import Address
 from callbacks.downloads import card_file
+from callbacks.measure_maps import measure_map
 from callbacks.pages import PAGES
 from callbacks.site import Site
 from components.blocks import Map, Message, Plot, Tiles
+from components.encoding import to_json
+from metrics.measures import MEASURES
 from service.example import find_dataset
 from store import Dataset
 
@@ -77,7 +79,7 @@ def cards(dataset, key, search=""):
 
 def rendered(dataset, path="/", search=""):
     tree = Site({dataset.id: dataset}, "/").render(path, search)
-    return json.dumps(json.loads(to_json_plotly(tree)), ensure_ascii=False)
+    return to_json(tree)
 
 
 @pytest.mark.parametrize("key", PAGES)
@@ -167,3 +169,15 @@ def test_a_cumulative_column_read_as_daily_is_a_banner_on_every_page(tmp_path):
 def test_old_data_is_said_to_be_overdue(tmp_path, example):
     assert "New data is overdue" in rendered(publish(tmp_path / "small", counts(), None))
     assert "New data is overdue" not in rendered(example)
+
+
+def test_a_map_calls_interpolated_only_a_measure_that_rests_on_such_a_count(tmp_path):
+    table = pd.read_csv(io.StringIO(counts(regions="ab")))
+    table["cum_cases"] = table.pop("cases").groupby(table["region"]).cumsum()
+    table.loc[table["date"] == "2021-01-20", "cum_cases"] = None
+    dataset = publish(tmp_path / "small", table.to_csv(index=False), PEOPLE)
+    context = PAGES[""].context(dataset, dataset.require(), Address("", "date=2021-01-20"), "/")
+    context.places = replace(context.places, outlines="/shapes")
+    for key, marked in (("csir", True), ("wcsir", True), ("cstr", False)):
+        tip = measure_map(context, MEASURES[key], 300)[0].spec["tips"][0]
+        assert ("interpolated" in tip) == marked, tip

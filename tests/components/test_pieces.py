@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components import charts, words
+from components.encoding import to_json
 from components.outlines import outlines
 from components.scales import NO_DATA, RISK, UNCERTAIN
 
@@ -29,7 +30,8 @@ def test_labels_are_spread_apart_in_order_and_in_bounds(positions):
 def test_a_line_is_dotted_where_interpolated_and_broken_where_missing():
     dates = pd.Series(pd.date_range("2021-01-01", periods=5))
     between = np.array([False, True, False, False, False])
-    dotted, solid, dots = charts.line(dates, [1, 2, 3, 0, np.nan], "#000000", between)
+    traces = charts.line(dates, [1, 2, 3, 0, np.inf], "#000000", between)
+    dotted, solid, dots = json.loads(to_json(traces))
     assert dotted["y"] == [1, 2, 3, 0, None]
     assert solid["y"] == [1, None, 3, 0, None]
     assert dots["x"] == ["2021-01-01"]

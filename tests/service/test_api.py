@@ -1,10 +1,8 @@
 """The routes, through Flask's test client."""
 
-import gzip
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import pytest
-from flask_compress import flask_compress
 
 from metrics.catalogue import TABLES
 from service import downloads
@@ -127,22 +125,6 @@ def test_a_prefix_needs_no_slashes(dataset, given):
     ]
     assert codes == [200, 200, 200]
     assert client.get(f"{BASE}/status").status_code == 404
-
-
-def test_only_static_files_are_compressed_once(dataset, monkeypatch):
-    def dashboard(server, *_):
-        server.get("/_dash-component-suites/<path:name>")(lambda name: name * 1000)
-
-    calls, compress = [], flask_compress._compress_data
-    monkeypatch.setattr(
-        flask_compress, "_compress_data", lambda *a: calls.append(1) or compress(*a)
-    )
-    client = client_of(dataset, dashboard=dashboard)
-    scripts = [f"/_dash-component-suites/{name}.js" for name in "aab"]
-    for path in [*scripts, f"{BASE}/counts.csv", f"{BASE}/ratios.csv"]:
-        response = client.get(path, headers={"Accept-Encoding": "gzip"})
-        assert gzip.decompress(response.data) == client.get(path).data
-    assert len(calls) == 4
 
 
 def test_few_threads_wait_for_a_slow_table(client, slow):

@@ -1,0 +1,73 @@
+"""What the dashboard's own scripts ask for: pages, rows of long grids and news of fits."""
+
+import json
+import re
+
+import pytest
+
+from callbacks import create_dashboard
+from callbacks.answers import Answers
+from callbacks.site import Site
+from components.grid_rows import BLOCK
+from store import Pending
+from tests.callbacks.test_pages import counts, publish
+from tests.service.clients import client_of
+from tests.store.fixtures import dataset, folder, slow
+from tests.store.support import eventually
+
+__all__ = ["dataset", "folder", "slow"]
+
+MANY = [f"r{number}" for number in range(BLOCK + 50)]
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    people = "".join(f"{region},{1000 * (at + 1)}\n" for at, region in enumerate(MANY[1:]))
+    folder = tmp_path_factory.mktemp("routes") / "large"
+    return publish(folder, counts(10, MANY), f"region,population\n{MANY[0]},\n{people}")
+
+
+def rows(client, address, more):
+    blocks = [client.get(f"{address}&start={start}{more}").json for start in (0, BLOCK)]
+    return [row["region"] for block in blocks for row in block]
+
+
+def test_the_blocks_of_a_long_grid_make_up_its_table_in_any_order(large):
+    client = client_of(large, create_dashboard)
+    text = Answers(Site({"large": large}, "/")).text("/", "window=7")
+    address = re.search('"more":"(/_rows/ranking[^"]+)"', text)[1]
+    ranking = large.require().table("ranking", window=7).set_index("region")
+    assert rows(client, address, "") == list(ranking.index)
+    assert rows(client, address, "&by=0&order=asc") == sorted(MANY)
+    by_csir = ranking["csir"].sort_values(ascending=False, kind="stable")
+    assert by_csir.isna().iloc[-1]
+    assert rows(client, address, "&by=2&order=desc") == list(by_csir.index)
+    for wrong in ("", "&start=-1", "&start=0&by=99", "&start=0&version=0"):
+        assert client.get(address + wrong).status_code == 400
+    for key in ("map", "nothing"):
+        assert client.get(f"{address.replace('ranking', key)}&start=0").status_code == 404
+
+
+def test_a_page_is_rendered_once_until_the_data_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr("callbacks.answers._KEPT_SECONDS", float("inf"))
+    small = publish(tmp_path / "small", counts(days=20), None)
+    answers = Answers(Site({"small": small}, "/"))
+    first = answers.text("/methods", "")
+    assert answers.text("/methods", "") is first
+    assert json.loads(answers.text("/methods", "window=7")) != json.loads(first)
+    (small.folder / "incoming" / "counts.csv").write_text(counts(days=21))
+    small.refresh()
+    assert "Data to 22 Jan 2021" in first
+    assert "Data to 23 Jan 2021" in answers.text("/methods", "")
+
+
+def test_a_page_learns_when_the_fit_it_waits_for_has_ended(dataset, slow):
+    client = client_of(dataset, create_dashboard)
+    with pytest.raises(Pending) as pending:
+        dataset.require().table("mock", wait=False)
+    address, before = f"/_fits/outbreak/status?job={pending.value.job}", dataset.fits.stamp()
+    assert client.get(address).json == {"waiting": True}
+    slow.release()
+    eventually(lambda: client.get(address).json == {"waiting": False})
+    assert dataset.fits.stamp() != before
+    assert len(dataset.require().table("mock", wait=False))
