@@ -53,7 +53,7 @@ class Grouping:
             return values
         if values.ndim == 1:
             return self._add_rows(values[None, :])[0]
-        return np.concatenate([self._add_rows(values[block]) for block in blocks(*values.shape)])
+        return np.concatenate([self._add_rows(values[block]) for block in blocks(values.shape)])
 
     @cached_property
     def _runs(self) -> tuple[Integers | None, Integers]:
@@ -225,7 +225,7 @@ def add_series(
         total = groups.add(series.total)
         if (carried := carry_forward(series.total)) is not series.total:
             total = np.where(np.isnan(total), np.nan, groups.add(carried))
-    flags = np.concatenate([_add_flags(series, groups, b) for b in blocks(*series.flags.shape)])
+    flags = np.concatenate([_add_flags(series, groups, b) for b in blocks(series.flags.shape)])
     summed = Sum(
         count=groups.add(series.count),
         total=total,

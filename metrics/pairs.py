@@ -62,7 +62,7 @@ class Terms:
 
         def add() -> Floats:
             areas = grouping(self.panel, level)
-            runs = blocks(len(self.rows), len(self.panel.regions))
+            runs = blocks((len(self.rows), len(self.panel.regions)))
             parts = (replace(self, rows=self.rows[run], columns=None).paired(pair) for run in runs)
             return np.concatenate([[areas.add(term) for term in part] for part in parts], axis=1)
 

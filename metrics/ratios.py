@@ -41,7 +41,7 @@ class Ratio:
         else:
             # In place and by blocks, as writing out `expected` would take as long again.
             ratio = np.empty(self.observed.shape)
-            for block in blocks(len(ratio), ratio.shape[1]):
+            for block in blocks(ratio.shape):
                 expected = np.multiply(self.exposure[block], self.rate[block], out=ratio[block])
                 divide(self.observed[block], expected, out=expected)
         return divide(np.ones(1), ratio) if self.inverse else ratio

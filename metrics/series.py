@@ -98,7 +98,7 @@ class Series:
     @cached_property
     def row_sums(self) -> Floats:
         """The count of all regions together on each row."""
-        return np.concatenate([np.nansum(self.count[b], axis=1) for b in blocks(*self.count.shape)])
+        return np.concatenate([np.nansum(self.count[b], axis=1) for b in blocks(self.count.shape)])
 
     @cached_property
     def _gaps(self) -> "_Gaps":
@@ -153,8 +153,9 @@ def _take(values: Floats, rows: Integers) -> Floats:
     return view
 
 
-def blocks(rows: int, columns: int) -> Iterator[slice]:
+def blocks(shape: tuple[int, ...]) -> Iterator[slice]:
     """Runs of rows so short that arrays made from them stay in the processor's cache."""
+    rows, columns = shape
     step = max(_BLOCK_CELLS // max(columns, 1), 1)
     return (slice(start, start + step) for start in range(0, max(rows, 1), step))
 
