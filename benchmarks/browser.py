@@ -7,14 +7,18 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections import defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import geopandas
+from filelock import FileLock, Timeout
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.harness import Row
 from benchmarks.servers import APP, DAYS, free_port, running, serving, simulated
-from store import Dataset
+from store import Dataset, user_cache
 
 # Seconds from an action to the frame after the first, or the last, change that it causes.
 _STOPWATCH = """async ([action, watched, toLast]) => {
@@ -40,11 +44,16 @@ _SLIDE = """const slider = document.getElementById('date');
 Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.call(slider, {row});
 slider.dispatchEvent(new Event('input', {{bubbles: true}}));"""
 _PANELS = "#map, #series, #trajectory, #ranking"
-# Each window is new to both servers; each change of measure reuses it.
-_CHOICES = [
-    {"window": window, "measure": measure}
-    for window in (14, 28, 21, 10)
-    for measure in ("wcsir", "csir")
+# Each period is new to both servers. The plain app has no selection, and for one would do what
+# it does for a measure: draw every panel again from the ratios that it has.
+_CHANGES: list[tuple[str, dict[str, Any]]] = [
+    change
+    for turn, window in enumerate((14, 28, 21, 10, 35))
+    for change in (
+        ("Period", {"window": window}),
+        ("Measure", {"measure": ("csir", "wcsir")[turn % 2]}),
+        ("Region", {"region": turn}),
+    )
 ]
 _DRAGS = range(1, 10)
 
@@ -73,48 +82,89 @@ def _visit(page: Page, address: str, drawn: str) -> None:
     page.wait_for_timeout(1000)
 
 
-def _ours(browser: Browser, folder: Path) -> tuple[list[float], list[float], int, int]:
-    with serving(folder) as address:
+@dataclass
+class _Waits:
+    """Seconds by kind of control, and bytes by kind of visit."""
+
+    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    sent: dict[str, int] = field(default_factory=dict)
+
+
+def _until_idle(page: Page, dataset: Dataset) -> None:
+    """Wait for the fits, and for the scripts to have been compressed."""
+    lock, quiet = FileLock(user_cache() / "compressed" / "lock", timeout=0), 0
+    while quiet < 3:
+        page.wait_for_timeout(1000)
+        try:
+            with lock:
+                busy = page.evaluate("epiratio.state().working") or dataset.fits.waiting()
+        except Timeout:
+            busy = True
+        quiet = 0 if busy else quiet + 1
+
+
+def _ours(browser: Browser, folder: Path) -> _Waits:
+    waits, dataset, drawn = _Waits(), Dataset(folder), "#map .areas [fill]"
+    with serving(folder) as server:
         subprocess.run([*APP, "refresh", str(folder)], check=True, capture_output=True)
-        page, sent = _open(browser, f"{address}?window=7", "#map .areas [fill]")
-        while page.evaluate("epiratio.state().working") or Dataset(folder).fits.waiting():
-            page.wait_for_timeout(1000)
+        address, regions = f"{server}?window=7", dataset.require().panel.regions.ids
+        page, sent = _open(browser, address, drawn)
+        _until_idle(page, dataset)
         page.close()
-        page, sent = _open(browser, f"{address}?window=7", "#map .areas [fill]")
-        first = sum(sent)
+        page, sent = _open(browser, address, drawn)
+        waits.sent["first"] = sum(sent)
         page.goto("about:blank")
-        _visit(page, f"{address}?window=7", "#map .areas [fill]")
-        again = sum(sent) - first
-        changes = [
-            _seconds(page, f"epiratio.go({json.dumps(choice)})", _PANELS, to_last=True)
-            for choice in _CHOICES
-        ]
+        _visit(page, address, drawn)
+        waits.sent["again"] = sum(sent) - waits.sent["first"]
+        for kind, change in _CHANGES:
+            if kind == "Region":
+                change = {"region": regions[change["region"] :: len(regions) // 3][:3]}
+            action = f"epiratio.go({json.dumps(change)})"
+            waits.seconds[kind].append(_seconds(page, action, _PANELS, to_last=True))
         page.hover("#date")
         page.wait_for_timeout(1000)
-        drags = [
+        waits.seconds["Date"] = [
             _seconds(page, _SLIDE.format(row=DAYS - 1 - back), "#map .areas", to_last=False)
             for back in _DRAGS
         ]
         page.close()
-    return drags, changes, first, again
+    return waits
 
 
-def _plain(browser: Browser, folder: Path) -> tuple[list[float], list[float], int]:
-    port = free_port()
-    with running(
-        [sys.executable, "-m", "benchmarks.plain_app", str(folder), str(port)], port
-    ) as address:
+def _plain(browser: Browser, folder: Path) -> _Waits:
+    waits, port = _Waits(), free_port()
+    command = [sys.executable, "-m", "benchmarks.plain_app", str(folder), str(port)]
+    with running(command, port) as address:
         page, sent = _open(browser, address, "#map .choroplethlocation")
-        first = sum(sent)
-        choose = "dash_clientside.set_props('choice', {{data: {}}})"
-        changes = [
-            _seconds(page, choose.format(json.dumps(choice)), _PANELS, to_last=True)
-            for choice in _CHOICES
-        ]
+        waits.sent["first"] = sum(sent)
+        choice = {"window": 7, "measure": "wcsir"}
+        for kind, change in _CHANGES:
+            if kind != "Region":
+                choice |= change
+                action = f"dash_clientside.set_props('choice', {{data: {json.dumps(choice)}}})"
+                waits.seconds[kind].append(_seconds(page, action, _PANELS, to_last=True))
+        waits.seconds["Region"] = waits.seconds["Measure"]
         earlier = "document.getElementById('earlier').click()"
-        drags = [_seconds(page, earlier, "#map .choroplethlayer", to_last=False) for _ in _DRAGS]
+        waits.seconds["Date"] = [
+            _seconds(page, earlier, "#map .choroplethlayer", to_last=False) for _ in _DRAGS
+        ]
         page.close()
-    return drags, changes, first
+    return waits
+
+
+def _rows(size: str, ours: _Waits, plain: _Waits) -> list[Row]:
+    def faster(kind: str, result: str, times: int) -> Row:
+        one, other = (statistics.median(waits.seconds[kind]) for waits in (ours, plain))
+        return Row.faster(f"{kind} to {result}, {size}", one, other, times)
+
+    first, again = ours.sent["first"], ours.sent["again"]
+    visit = f"{first / 1e6:.2f} MB (plain Dash {plain.sent['first'] / 1e6:.1f} MB)"
+    return [
+        faster("Date", "repainted map", 10),
+        *(faster(kind, "all panels", 3) for kind in ("Period", "Measure", "Region")),
+        Row(f"First visit, {size}", visit, "under 2 MB", first < 2e6),
+        Row(f"Repeat visit, {size}", f"{again / 1e3:.0f} kB", "under 200 kB", again < 200e3),
+    ]
 
 
 def _give_county_outlines(folder: Path) -> None:
@@ -143,24 +193,5 @@ def run() -> list[Row]:
             folder = simulated(Path(scratch), regions)
             if regions > 401:
                 _give_county_outlines(folder)
-            drags, changes, first, again = _ours(browser, folder)
-            their_drags, their_changes, their_first = _plain(browser, folder)
-            median = statistics.median
-            size = f"{regions:,} regions"
-            visit = f"{first / 1e6:.2f} MB (plain Dash {their_first / 1e6:.1f} MB)"
-            rows += [
-                Row.faster(
-                    f"Date to repainted map, {size}", median(drags), median(their_drags), 10
-                ),
-                Row.faster(
-                    f"Other control to all panels, {size}",
-                    median(changes),
-                    median(their_changes),
-                    3,
-                ),
-                Row(f"First visit, {size}", visit, "under 2 MB", first < 2e6),
-                Row(
-                    f"Repeat visit, {size}", f"{again / 1e3:.0f} kB", "under 200 kB", again < 200e3
-                ),
-            ]
+            rows += _rows(f"{regions:,} regions", _ours(browser, folder), _plain(browser, folder))
     return rows
