@@ -4,7 +4,7 @@ import pandas as pd
 
 from components import words
 from components.blocks import Column, Grid, Places
-from components.forecast.sentences import estimate
+from components.forecast.wording import estimate
 from components.grids import interval_column, number_column, region_grid
 from metrics.verdicts import Verdict
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from callbacks.context import Context
 from components import words
 from components.blocks import Control
-from components.forecast.sentences import METHOD_NAMES, WEEKS
+from components.forecast.wording import METHOD_NAMES, WEEKS
 
 
 def choice(

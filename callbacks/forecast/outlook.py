@@ -11,7 +11,7 @@ from callbacks.forecast import choices
 from components import theme, words
 from components.blocks import Card, Message, Tile
 from components.charts import Calendar
-from components.forecast import fans, regions, sentences
+from components.forecast import fans, regions, wording
 from metrics.errors import EpiRatioError, UnavailableError
 from metrics.regions import NATIONAL
 from store import Busy, Pending
@@ -60,12 +60,12 @@ def _marks(calendar: Calendar, histories: list[pd.DataFrame]) -> list[str]:
 def headline(context: Context) -> list[str]:
     """The national outlook, where a rise is likely, and how far the method can be trusted."""
     national = _chosen_week(context, _forecast(context, "national")).iloc[0]
-    said = sentences.outlook(national, choices.outcome(context).value)
+    said = wording.outlook(national, choices.outcome(context).value)
     with suppress(Pending, Busy, EpiRatioError):
         if len(context.areas.ids) > 1:
-            said.append(sentences.rising(_chosen_week(context, _forecast(context, context.level))))
+            said.append(wording.rising(_chosen_week(context, _forecast(context, context.level))))
     try:
-        said.append(sentences.track_record(_scores(context), choices.method(context).value))
+        said.append(wording.track_record(_scores(context), choices.method(context).value))
     except (Pending, Busy):
         said.append("Its track record is being worked out.")
     except EpiRatioError:
@@ -78,7 +78,7 @@ def national(context: Context) -> Card:
     forecast, outcome = _forecast(context, "national"), choices.outcome(context).value
     calendar = _calendar(context, context.date - _HISTORY, context.date + _AHEAD)
     weeks = _weeks(context, "national", NATIONAL, calendar)
-    said = [f"{sentences.estimate(row)} in {sentences.week(row)}" for _, row in forecast.iterrows()]
+    said = [f"{wording.estimate(row)} in {wording.week(row)}" for _, row in forecast.iterrows()]
     return Card(
         title=f"{words.outcome(outcome)} a week, nationally",
         reading="Each point is the 7 days to that date. The count should end inside the pale "
@@ -104,7 +104,7 @@ def forecast_map(context: Context) -> Card:
         "change": "Red is a rise on last week, and blue a fall.",
     }
     return Card(
-        title=f"{words.outcome(outcome)} {sentences.WEEKS[forecast['horizon'].iloc[0]]}, by region",
+        title=f"{words.outcome(outcome)} {wording.WEEKS[forecast['horizon'].iloc[0]]}, by region",
         reading=readings[measure.value],
         body=body,
         controls=[measure] if len(measures) > 1 else [],
@@ -125,7 +125,7 @@ def selected(context: Context) -> Card:
         histories.append(_weeks(context, context.level, region, calendar))
         row = _chosen_week(context, rows).iloc[0]
         chart = fans.fan_chart(histories[-1], rows, calendar, colour, _TILE_HEIGHT)
-        remark = f"{words.opening(sentences.week(row))}: {sentences.estimate(row)}"
+        remark = f"{words.opening(wording.week(row))}: {wording.estimate(row)}"
         tiles.append(Tile(places.names[region], chart, remark))
     return Card(
         reading=f"{words.outcome(choices.outcome(context).value)} a week, each region on its own "
@@ -142,10 +142,10 @@ def ranking(context: Context) -> Card:
     forecast = _chosen_week(context, _forecast(context, context.level))
     outcome = words.outcome(choices.outcome(context).value)
     return Card(
-        reading=f"{outcome} in {sentences.week(forecast.iloc[0])}. "
+        reading=f"{outcome} in {wording.week(forecast.iloc[0])}. "
         "“Likely” means at least 3 chances in 4.",
         body=regions.forecast_grid(forecast, context.places),
-        summary=sentences.rising(forecast),
+        summary=wording.rising(forecast),
         notes=forecast.attrs["notes"],
         data=forecast,
     )
@@ -156,11 +156,11 @@ def scorecard(context: Context) -> Card:
     scores = _scores(context)
     if scores.empty:
         raise UnavailableError(_TOO_EARLY)
-    row, verdict = scores.iloc[0], sentences.track_record(scores, "default")
+    row, verdict = scores.iloc[0], wording.track_record(scores, "default")
     first, last = (words.day(row[end].date()) for end in ("first_origin", "last_origin"))
     tried = (
         f"Each method forecast every region's {choices.outcome(context).value} for "
-        f"{sentences.WEEKS[row['horizon']]}, once a week from {first} to {last}, knowing nothing "
+        f"{wording.WEEKS[row['horizon']]}, once a week from {first} to {last}, knowing nothing "
         "later. Counts are as they now stand, with any revisions."
     )
     return Card(

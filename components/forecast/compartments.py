@@ -6,7 +6,7 @@ import pandas as pd
 from components import charts, theme, words
 from components.blocks import Column, Grid, Plot
 from components.charts import Calendar, LogRange, Trace
-from components.forecast.sentences import about
+from components.forecast.wording import about
 from components.grids import interval_column, intervals, number_column
 
 _STATES = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from components import words
 from components.blocks import Column, Grid, Map, Places, Plot
-from components.forecast.sentences import METHOD_NAMES, about
+from components.forecast.wording import METHOD_NAMES, about
 from components.grids import intervals, number_column, region_grid
 from components.maps import area_map, by_area, extremes
 from components.scales import BLUE_RED, WARM, Scale
