@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas
+import pandas as pd
 from filelock import FileLock, Timeout
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -168,7 +169,7 @@ def _rows(size: str, ours: _Waits, plain: _Waits) -> list[Row]:
 
 
 def _give_county_outlines(folder: Path) -> None:
-    """Swap the simulated cells for counties of the United States, from the npm package us-atlas."""
+    """Swap the simulated cells for US counties in their states, from the npm package us-atlas."""
     packed = subprocess.run(
         ["npm", "pack", "us-atlas@3"], cwd=folder.parent, check=True, capture_output=True, text=True
     )
@@ -178,8 +179,14 @@ def _give_county_outlines(folder: Path) -> None:
         folder.parent / "package" / "counties-10m.json", layer="counties"
     )
     cells = geopandas.read_file(folder / "regions.geojson")
-    cells["geometry"] = counties.sort_values("id").geometry.iloc[: len(cells)].to_numpy()
+    counties = counties.sort_values("id").iloc[: len(cells)]
+    cells["geometry"] = counties.geometry.to_numpy()
     (folder / "regions.geojson").write_text(cells.to_json(drop_id=True))
+    people = pd.read_csv(folder / "population.csv")
+    states = dict(zip(cells["region"], "State " + counties["id"].str[:2], strict=True))
+    people.assign(parent=people["region"].map(states)).to_csv(
+        folder / "population.csv", index=False
+    )
 
 
 def run() -> list[Row]:

@@ -37,14 +37,30 @@ def test_a_line_is_dotted_where_interpolated_and_broken_where_missing():
     assert dots["x"] == ["2021-01-01"]
 
 
-@pytest.mark.parametrize("west", [10, 179])
-def test_outlines_keep_areas_equal_even_across_the_180th_meridian(west):
-    def square(name, left):
+def squares(corners):
+    def square(name, left, foot):
         left = (left + 180) % 360 - 180
-        ring = [[left, 60], [left + 1, 60], [left + 1, 61], [left, 61], [left, 60]]
+        ring = [[left + x, foot + y] for x, y in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))]
         return {"id": name, "geometry": {"type": "Polygon", "coordinates": [ring]}}
 
-    shapes = json.dumps({"features": [square("a", west), square("b", west + 1)]})
+    return json.dumps({"features": [square(name, *at) for name, at in corners.items()]})
+
+
+@pytest.mark.parametrize(("island", "insets"), [((7, 1), 0), ((-60, -30), 1)])
+def test_only_a_distant_island_is_moved_to_an_inset_and_its_border_with_it(island, insets):
+    corners = {f"{x},{y}": (x, y) for x in range(6) for y in range(4)} | {"island": island}
+    drawn = outlines(list(corners), list(corners), squares(corners), squares({"own": island}))
+    assert drawn["frames"].count("M") == insets
+    assert drawn["borders"] == drawn["paths"][-1]
+    *land, (x, y) = drawn["middles"]
+    assert np.ptp(land, axis=0)[0] > drawn["size"][0] / 2
+    assert 0 < x < drawn["size"][0]
+    assert (max(y for _, y in land) < y < drawn["size"][1]) == bool(insets)
+
+
+@pytest.mark.parametrize("west", [10, 179])
+def test_outlines_keep_areas_equal_even_across_the_180th_meridian(west):
+    shapes = squares({"a": (west, 60), "b": (west + 1, 60)})
     drawn = outlines(["b", "none", "a"], ["B", "None", "A"], shapes)
     assert drawn["paths"][1] == ""
     assert drawn["middles"][2][0] < drawn["middles"][0][0]
