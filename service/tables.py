@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from metrics.catalogue import find_table
 from metrics.errors import OptionError
 from metrics.levels import grouping
-from metrics.options import DATE, Option
-from metrics.panel import Panel, Problem
-from metrics.regions import Regions
-from metrics.table import Query, Table
+from metrics.options import Option
+from metrics.panel import Panel
+from metrics.table import Table
+from metrics.tables.problems import problems_frame
 from store import Dataset, DatasetStatus, Version
 
 VERSION = Option("version", "text", "A kept version, to give the table as it was published.")
@@ -42,13 +41,14 @@ class TableRequest:
 
     def date_notes(self) -> list[str]:
         """That the default date is not the dataset's last, if it is not."""
-        if self.version is None or DATE not in self.table.options or "date" in self.options:
+        takes_date = any(option.name == "date" for option in self.table.options)
+        if self.version is None or not takes_date or "date" in self.options:
             return []
         panel = self.version.panel
         row = self.table.query(panel, self.options).row
-        if row in (None, len(panel.dates) - 1):
+        if row is None or row == len(panel.dates) - 1:
             return []
-        return [f"This is as of {panel.date(row or 0)}. Days to {panel.date(-1)} are incomplete."]
+        return [f"This is as of {panel.date(row)}. Days to {panel.date(-1)} are incomplete."]
 
     def frame(self, *, wait: bool) -> pd.DataFrame:
         """The table. That of a simulation says so in every row."""
@@ -116,14 +116,6 @@ def table_request(dataset: Dataset, name: str, given: Mapping[str, Sequence[str]
     status = dataset.status()
     version = dataset.current() if name == _PROBLEMS and not wanted else dataset.require(wanted)
     return TableRequest(table, options, version, status)
-
-
-def problems_frame(problems: tuple[Problem, ...]) -> pd.DataFrame:
-    """The `problems` table of a folder, which may have no panel."""
-    nowhere = Regions(ids=(), names=(), population=np.empty(0))
-    panel = Panel(dates=np.empty(0, "datetime64[D]"), regions=nowhere, series={}, problems=problems)
-    query = Query(row=None, regions=None, level="region", window=None, outcome="", own={})
-    return find_table(_PROBLEMS).compute(panel, query)
 
 
 def _single_values(table: Table, given: Mapping[str, Sequence[str]]) -> dict[str, Any]:

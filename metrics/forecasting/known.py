@@ -7,8 +7,8 @@ import numpy as np
 
 from ..levels import Grouping, grouping
 from ..panel import Panel
+from ..rhythm import skipped_days
 from ..series import Booleans, Floats, Series, Status
-from ..trends.rhythm import skipped_days
 
 # An area's week is complete when more than this share of its members' reports came in.
 _COMPLETE = 0.9
@@ -26,6 +26,17 @@ def settled(series: Series, rows: slice) -> Booleans:
         same = np.isclose(count[row], count[row + 1], rtol=1e-9, atol=1e-6)
         known[row] |= between[row] & known[row + 1] & same
     return known
+
+
+def as_known(series: Series, rows: slice) -> Series:
+    """Some rows of a series, with no flags and nothing that a later report filled in."""
+    known = settled(series, rows)
+    return Series(
+        count=np.where(known, series.count[rows], np.nan),
+        total=None if series.total is None else np.where(known, series.total[rows], np.nan),
+        status=series.status[rows] * known,
+        flags=np.zeros(known.shape, dtype=np.uint8),
+    )
 
 
 def _recent(series: Series, origin: int, weeks: int, per_week: int) -> Floats:
