@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from metrics.panel import Problem
-from metrics.series import Booleans, Floats
+from metrics.series import Booleans, Floats, blocks
 
 from . import limits
 from .bands import ALL, overlapping_ages, total_as_all
@@ -20,7 +20,6 @@ from .errors import FileError
 from .parsed import Block, shared_labels
 from .table import Labels, Positions, Table
 from .text import amount, counted
-from .threads import in_blocks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -139,7 +138,9 @@ class Grid:
                 f"may be too low: {counted(partial.size, 'cell')}, first {self._name(partial[0])}."
             )
             problems.append(Problem("warning", "", message))
-        return replace(block, values=_compact(dense).reshape(len(self.days), -1))
+        # Totals stay floats, as some may yet be blanked.
+        kinds = (np.float32,) if block.cumulative else (np.int16, np.float32)
+        return replace(block, values=_compact(dense, *kinds).reshape(len(self.days), -1))
 
     def _placed(self, cells: Positions, values: Floats) -> Floats:
         """Numbers in their cells. A table that has every cell in order is laid out already."""
@@ -178,7 +179,7 @@ class Grid:
             cells, groups, values = cells[finest], groups[finest], values[finest]
         if present.tolist() == [3]:
             return dense, block
-        parts = _compact(values)
+        parts = _compact(values, np.float32)
         return dense, replace(block, strata=self.strata, cells=cells, groups=groups, parts=parts)
 
     def _once_each(
@@ -240,13 +241,17 @@ def _strata(
     return strata, groups.astype(np.min_scalar_type(len(strata)))
 
 
-def _compact(values: Floats) -> NDArray[np.floating]:
-    """Single precision where that loses nothing, which halves the cache."""
-    small = np.empty(len(values), dtype=np.float32)
+def _compact(values: Floats, *kinds: type[np.number]) -> NDArray[np.number]:
+    """The numbers in the first of some smaller types that loses nothing, for a smaller cache."""
+    for kind in kinds:
+        small = np.empty(len(values), dtype=kind)
+        if all(_copy_exactly(values[run], small[run]) for run in blocks(values.shape)):
+            return small
+    return values
 
-    def loses(run: slice) -> bool:
-        small[run] = values[run]
-        changed = np.count_nonzero(small[run] != values[run])
-        return bool(changed and changed != np.count_nonzero(np.isnan(small[run])))
 
-    return values if any(in_blocks(loses, (len(values), 1))) else small
+def _copy_exactly(values: Floats, into: NDArray[np.number]) -> bool:
+    with np.errstate(invalid="ignore"):
+        into[:] = values
+    changed = np.count_nonzero(into != values)
+    return not changed or changed == np.count_nonzero(np.isnan(into))

@@ -27,7 +27,7 @@ class Block:
     column: str
     days: Positions
     labels: list[str]
-    values: NDArray[np.floating]
+    values: NDArray[np.number]
     source: int = 0
     weekly: bool = False
     adds_rows: bool = False
@@ -36,7 +36,7 @@ class Block:
     strata: list[list[str]] = field(default_factory=list)
     cells: Positions | None = None
     groups: Positions | None = None
-    parts: NDArray[np.floating] | None = None
+    parts: NDArray[np.number] | None = None
 
     @property
     def outcome(self) -> str:

@@ -56,7 +56,7 @@ class Labels:
         """How many of `rows` have each text."""
         counts = np.zeros(len(self.texts), dtype=np.int64)
         # In pieces, as bincount would otherwise copy the whole column to a wider type.
-        for piece in blocks((len(rows), 1)):
+        for piece in blocks(rows.shape):
             counts += np.bincount(self.codes[piece][rows[piece]], minlength=len(counts))
         return counts
 

@@ -1,5 +1,6 @@
 """One outcome in every region on every date, and its sums over a window."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag
@@ -155,7 +156,7 @@ def _take(values: Floats, rows: Integers) -> Floats:
 
 def blocks(shape: tuple[int, ...]) -> Iterator[slice]:
     """Runs of rows so short that arrays made from them stay in the processor's cache."""
-    rows, columns = shape
+    rows, columns = shape[0], math.prod(shape[1:])
     step = max(_BLOCK_CELLS // max(columns, 1), 1)
     return (slice(start, start + step) for start in range(0, max(rows, 1), step))
 
