@@ -97,6 +97,14 @@ def _open_overview(address: str) -> None:
         raise RuntimeError("The server answered without the Overview's panels.")
 
 
+def first_overview(folder: Path) -> Cost:
+    """A new worker's first page, of a version whose tables nobody has asked for."""
+    with serving(folder) as address:
+        seconds = timed(partial(_open_overview, address))
+        peaks = [_gigabytes((worker / "status").read_text(), "VmHWM") for worker in _workers()]
+    return Cost(seconds, max(peaks))
+
+
 def _restart(folder: Path) -> Row:
     def ours() -> float:
         started = time.perf_counter()

@@ -2,7 +2,14 @@
 
 from statistics import median
 
-from benchmarks.builds import Cost, first_build, in_fresh_process, new_day, scratch_folder
+from benchmarks.builds import (
+    Cost,
+    first_build,
+    first_overview,
+    in_fresh_process,
+    new_day,
+    scratch_folder,
+)
 from benchmarks.harness import Row
 from benchmarks.servers import simulated
 
@@ -11,7 +18,8 @@ _MOST_TIMES = 12
 _MOST_GIGABYTES = 8
 
 
-def _costs(regions: int) -> dict[str, Cost]:
+def _costs(regions: int) -> tuple[dict[str, Cost], Cost]:
+    """The builds by name, and the first page after them."""
     costs = {}
     with scratch_folder() as scratch:
         folder = simulated(scratch, regions)
@@ -20,7 +28,7 @@ def _costs(regions: int) -> dict[str, Cost]:
                 *(in_fresh_process(task, folder) for _ in range(_REPEATS)), strict=True
             )
             costs[name] = Cost(median(seconds), max(peaks))
-    return costs
+        return costs, first_overview(folder)
 
 
 def _rows(name: str, large: Cost, small: Cost) -> list[Row]:
@@ -40,5 +48,7 @@ def _rows(name: str, large: Cost, small: Cost) -> list[Row]:
 
 def run() -> list[Row]:
     """The median time and the highest peak of three runs, each in a fresh process."""
-    small, large = _costs(3200), _costs(32_000)
-    return [row for name in small for row in _rows(name, large[name], small[name])]
+    (small, _), (large, page) = _costs(3200), _costs(32_000)
+    rows = [row for name in small for row in _rows(name, large[name], small[name])]
+    measured = f"{page.seconds:.1f} s, {page.peak:.2f} GB with its mapped files"
+    return [*rows, Row("A worker's first Overview, 32,000 regions", measured)]

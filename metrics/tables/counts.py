@@ -28,9 +28,8 @@ def window_sums(
     length, series = panel.length(window), panel.series[outcome]
     if level == "region":
         return series.window_sum(length, rows)
-    if length in (None, 1):
+    if length is None or length == 1:
         return at_level(panel, level).series[outcome].window_sum(length, rows)
-    assert length is not None
     key = (outcome, level, length, rows.tobytes())
     return panel.sums(key, lambda: _area_sums(panel, outcome, rows, length, level))
 
