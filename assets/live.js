@@ -3,7 +3,9 @@
   const app = (window.epiratio ??= {});
   const EVERY_MS = 1000;
   const MISSES_BEFORE_WARNING = 3;
+  const MOST_PUT_OFF = 5;
   let misses = 0;
+  let putOff = 0;
 
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
 
@@ -13,6 +15,15 @@
     return response.json();
   }
 
+  // Nobody is waiting on a click here, so while the server is busy this gives way for a few polls.
+  async function isTurn(shown, changed) {
+    if (!shown.work) return true;
+    const { fitting, busy } = await ask(shown.work);
+    if (fitting && !changed) return false;
+    putOff = busy && putOff < MOST_PUT_OFF ? putOff + 1 : 0;
+    return !putOff;
+  }
+
   async function poll() {
     if (!app.state().status) return;
     try {
@@ -20,8 +31,9 @@
       const shown = app.state();
       misses = 0;
       const changed = token !== shown.token || (shown.version && overdue !== shown.overdue && !shown.pinned);
-      const stale = (changed && !shown.slides) || shown.search !== location.search.slice(1);
-      const due = stale || (shown.working && !(await ask(shown.fits)).waiting);
+      const news = changed && !shown.slides;
+      const behind = shown.search !== location.search.slice(1);
+      const due = behind || ((news || shown.working) && (await isTurn(shown, news)));
       if (due && shown === app.state() && !app.busy()) app.render();
     } catch {
       misses += 1;

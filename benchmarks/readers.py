@@ -18,11 +18,13 @@ import orjson
 
 from benchmarks.harness import Row
 from benchmarks.servers import APP, overview_request, serving, simulated
+from service.simulation import next_day
 from store import Dataset
 
 _READERS, _SECONDS = 50, 90
 _PAUSE = 10  # Mean seconds between one reader's clicks.
 _ARRIVAL = 10  # Seconds over which the readers open the page. The drop comes at twice that.
+_MOST_PUT_OFF = 5
 
 
 @dataclass
@@ -35,7 +37,9 @@ class _Reader:
     choices: dict[str, str] = field(default_factory=dict)
     shown: dict[str, Any] = field(default_factory=dict)
     seconds: list[float] = field(default_factory=list)
+    first_seen: dict[str, float] = field(default_factory=dict)
     errors: int = 0
+    put_off: int = 0
 
     def __post_init__(self) -> None:
         self._connection = HTTPConnection(urlsplit(self.address).netloc, timeout=60)
@@ -58,11 +62,17 @@ class _Reader:
         # The page's own attributes come last, and reading only those spares the server's cores.
         attribute = view[view.rindex('"data-state":') :].partition(":")[2]
         self.shown = json.loads(json.JSONDecoder().raw_decode(attribute)[0])
+        self.first_seen.setdefault(self.shown["version"], time.monotonic())
 
     def _is_due(self) -> bool:
-        if json.loads(self._ask(self.shown["status"]))["token"] != self.shown["token"]:
-            return True
-        return self.shown["working"] and not json.loads(self._ask(self.shown["fits"]))["waiting"]
+        news = json.loads(self._ask(self.shown["status"]))["token"] != self.shown["token"]
+        if not (news or self.shown["working"]):
+            return False
+        work = json.loads(self._ask(self.shown["work"]))
+        if work["fitting"] and not news:
+            return False
+        self.put_off = self.put_off + 1 if work["busy"] and self.put_off < _MOST_PUT_OFF else 0
+        return not self.put_off
 
     def browse(self) -> None:
         options = {
@@ -85,30 +95,37 @@ class _Reader:
             time.sleep(1)
 
 
-def _crowd(folder: Path) -> Row:
+def _crowd(folder: Path) -> list[Row]:
     subprocess.run([*APP, "refresh", str(folder)], check=True, capture_output=True)
     regions = Dataset(folder).require().panel.regions.ids
     with serving(folder) as address, ThreadPoolExecutor(_READERS) as pool:
         readers = [_Reader(address, regions, random.Random(n)) for n in range(_READERS)]
         browsing = [pool.submit(reader.browse) for reader in readers]
         time.sleep(2 * _ARRIVAL)
-        subprocess.run(
-            [*APP, "simulate", str(folder), "--next-day"], check=True, capture_output=True
-        )
+        next_day(folder)
+        dropped = time.monotonic()
         for one in browsing:
             one.result()
     seconds = np.concatenate([reader.seconds for reader in readers])
     errors, (median, slow) = sum(one.errors for one in readers), np.quantile(seconds, [0.5, 0.95])
     measured = f"{errors} errors; {np.mean(seconds < 0.5):.0%} of {len(seconds)} under 500 ms"
-    return Row(
-        f"{_READERS} readers through a drop and refit, {len(regions):,} regions",
-        f"{measured} (median {median:.2f} s, 95th percentile {slow:.2f} s)",
-        "no errors; 95% under 500 ms",
-        not errors and bool(slow < 0.5),
-    )
+    version, size = Dataset(folder).require().id, f"{len(regions):,} regions"
+    delays = [one.first_seen.get(version, np.inf) - dropped for one in readers]
+    return [
+        Row(
+            f"{_READERS} readers through a drop and refit, {size}",
+            f"{measured} (median {median:.2f} s, 95th percentile {slow:.2f} s)",
+            "no errors; 95% under 500 ms",
+            not errors and bool(slow < 0.5),
+        ),
+        Row(
+            f"From the drop to their pages, {size}",
+            f"median {np.median(delays):.1f} s, slowest {max(delays):.1f} s",
+        ),
+    ]
 
 
 def run() -> list[Row]:
     """The readers run on the server's own cores."""
     with tempfile.TemporaryDirectory() as scratch:
-        return [_crowd(simulated(Path(scratch), regions)) for regions in (401, 3200)]
+        return [row for size in (401, 3200) for row in _crowd(simulated(Path(scratch), size))]

@@ -30,7 +30,8 @@ class _Dashboard(Dash):
 def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str) -> Dash:
     """Mount the dashboard on a server, under a prefix that starts and ends with a slash."""
     site = Site(datasets, prefix, Agency(**server.config.get("AGENCY", {})))
-    server.register_blueprint(dashboard_routes(site), url_prefix=prefix.rstrip("/"))
+    answers = Answers(site)
+    server.register_blueprint(dashboard_routes(site, answers), url_prefix=prefix.rstrip("/"))
     app = _Dashboard(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -43,7 +44,7 @@ def create_dashboard(server: Flask, datasets: Mapping[str, Dataset], prefix: str
         add_log_handler=False,
         enable_mcp=False,
     )
-    app.layout, answers = PageView("page"), Answers(site)
+    app.layout = PageView("page")
 
     # The first call would come before the browser has said where it is.
     @app.callback(Output("page", "view"), Input("page", "address"), prevent_initial_call=True)

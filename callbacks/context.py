@@ -1,10 +1,11 @@
 """What a page is built from: one version of one dataset, seen as the URL asks."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -19,10 +20,16 @@ from metrics.errors import EpiRatioError
 from metrics.levels import Grouping, inside
 from metrics.options import DATE, LEVEL, WINDOW, Option
 from metrics.panel import Panel
+from metrics.recent import Recent
 from metrics.table import find_regions, row_of
 from store import Busy, Dataset, Pending, Version
 
 MOST_AREAS = 5000
+_KEPT_BYTES = 32 * 2**20
+_BYTES_AN_AREA = 250
+
+Part = TypeVar("Part")
+_KEPT: WeakKeyDictionary[Version, Recent[Any]] = WeakKeyDictionary()
 
 
 @dataclass(kw_only=True)
@@ -200,6 +207,17 @@ class Context:
     def option(self, option: Option) -> Any:
         """The value of one of the page's own options."""
         return self.address.option(option)
+
+    def kept(self, name: str, build: Callable[[], Part]) -> Part:
+        """A part of a page, built once for each version, date, window and set of areas.
+
+        It must depend on nothing else, and above all not on the selection.
+        """
+        parts = _KEPT.setdefault(self.version, Recent(most_bytes=_KEPT_BYTES, most_entries=100))
+        key = (name, self.row, self.window, self.level, self.within)
+        if (part := parts.get(key)) is None:
+            parts.put(key, part := build(), _BYTES_AN_AREA * len(self.areas.ids))
+        return part
 
     def table(self, name: str, /, *, wait: bool = False, **options: Any) -> pd.DataFrame:
         """A table at the reader's level and window, and at their date unless it gives every date.

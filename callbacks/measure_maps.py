@@ -14,7 +14,7 @@ from metrics.levels import inside
 from metrics.measures import Measure
 from metrics.panel import Panel
 from metrics.ratios import Ratios
-from metrics.series import Codes, Integers
+from metrics.series import Codes, Floats, Integers
 from metrics.verdicts import uncertain
 
 FRAME_ROWS = 64
@@ -30,21 +30,29 @@ def map_codes(
     return SCALES[measure.kind].codes(ratio.value, doubt)
 
 
+def _window(context: Context, measure: Measure) -> int | None:
+    return 1 if measure.key == "sir" else context.window
+
+
+def _marks(context: Context, measure: Measure) -> tuple[Floats, Codes, list[str]]:
+    """Each area's value, colour and hover label."""
+    rows = by_area(context.table("ratios", date=str(context.date)), context.places)
+    where = {"level": context.level, "within": context.within}
+    row, window = np.array([context.row]), _window(context, measure)
+    codes = map_codes(context.panel, row, measure, window=window, **where)
+    figures = intervals(rows, measure.key, SCALES[measure.kind].spell)
+    tips = [
+        f"{measure.acronym} {figure}{', interpolated' if between else ''}"
+        for figure, between in zip(figures, between_reports(rows, measure).tolist(), strict=True)
+    ]
+    return rows[measure.key].to_numpy(), codes[0], tips
+
+
 def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | Plot, str]:
     """A measure's map at the reader's date, and what it shows in words."""
     context.panel.require(*measure.needs)
-    places, scale = context.places, SCALES[measure.kind]
-    rows = by_area(context.table("ratios", date=str(context.date)), places)
-    values = rows[measure.key].to_numpy()
-    window = 1 if measure.key == "sir" else context.window
-    codes = map_codes(
-        context.panel,
-        np.array([context.row]),
-        measure,
-        window=window,
-        level=context.level,
-        within=context.within,
-    )
+    places, scale, window = context.places, SCALES[measure.kind], _window(context, measure)
+    values, codes, tips = context.kept(f"map of {measure.key}", lambda: _marks(context, measure))
     query = {
         "version": context.version.id,
         "measure": measure.key,
@@ -52,17 +60,12 @@ def measure_map(context: Context, measure: Measure, height: int) -> tuple[Map | 
         "level": context.level,
         "within": context.within,
     }
-    figures = intervals(rows, measure.key, scale.spell)
-    guessed = between_reports(rows, measure)
     body = area_map(
         places,
         values,
         scale,
-        codes=codes[0],
-        tips=[
-            f"{measure.acronym} {figure}{', interpolated' if between else ''}"
-            for figure, between in zip(figures, guessed.tolist(), strict=True)
-        ],
+        codes=codes,
+        tips=tips,
         height=height,
         stamp=context.period_of(window),
         frames={

@@ -45,11 +45,15 @@ def _controls(context: Context) -> list[Control]:
     return [Control("measure", "Measure", _measure(context).key, choices)]
 
 
+def _findings(context: Context) -> list[str]:
+    return context.kept("findings", lambda: situation.findings(context.table("ranking")))
+
+
 def _headline(context: Context) -> list[str]:
     if len(context.panel.regions) > 1 and not (
         context.panel.lacks("tests") and context.panel.lacks("population")
     ):
-        return situation.findings(context.table("ranking"))
+        return _findings(context)
     return situation.national_findings(context.table("summary"), context.panel.step)
 
 
@@ -160,7 +164,7 @@ def _trajectory(context: Context) -> Card:
     return Card(
         reading="Above the diagonal, low testing may be hiding risk.",
         body=risk_trajectory(ranking, paths, places, high, _HEIGHT),
-        summary=" ".join(situation.findings(ranking)),
+        summary=" ".join(_findings(context)),
         notes=[f"Paths run{since} from ○ to the arrow. Shading starts at {high:g}."],
         data=ranking[["region", "csir", "wcsir", "verdict"]],
     )
@@ -178,9 +182,10 @@ def _movement(context: Context) -> Card:
 
 def _ranking(context: Context) -> Card:
     ranking = context.table("ranking")
+    grid = context.kept("ranking", lambda: ranking_grid(ranking, context.places))
     return Card(
         reading=f"{context.period}. 1 is the national level; brackets hold the 95% interval.",
-        body=ranking_grid(ranking, context.places),
+        body=replace(grid, selected=context.places.selected),
         notes=[
             *ranking.attrs["notes"],
             "WCSIR is a second view, not the truth: a region that tests only the sickest looks "

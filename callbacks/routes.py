@@ -7,6 +7,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.utils import secure_filename
 
 from callbacks.address import Address
+from callbacks.answers import Answers
 from callbacks.briefing import BRIEFING
 from callbacks.cards import as_chosen
 from callbacks.context import Context
@@ -30,8 +31,8 @@ _BLOCK = Option("block", "integer", "", high=1000)
 _START = Option("start", "integer", "", high=10**8)
 
 
-def dashboard_routes(site: Site) -> Blueprint:
-    """The report, the cards' files and rows, outlines, map frames, and whether fits have ended."""
+def dashboard_routes(site: Site, answers: Answers) -> Blueprint:
+    """The report, the cards' files and rows, outlines, map frames, and what work is under way."""
     routes, datasets = Blueprint("dashboard", __name__), site.datasets
 
     def pinned(page: Page, address: Address) -> Context:
@@ -62,10 +63,10 @@ def dashboard_routes(site: Site) -> Blueprint:
         codes = map_codes(panel, rows, measure, window=window, level=level, within=within)
         return Response(codes.tobytes(), mimetype="application/octet-stream", headers=_FOR_GOOD)
 
-    @routes.get("/_fits/<name>/status")
-    def fits(name: str) -> Response:
+    @routes.get("/_work/<name>/status")
+    def work(name: str) -> Response:
         queue = (datasets.get(name) or abort(404)).fits
-        return jsonify(waiting=queue.keeps_waiting(request.args.getlist("job")))
+        return jsonify(fitting=queue.keeps_waiting(request.args.getlist("job")), busy=answers.busy)
 
     @routes.get("/_rows/<key>")
     def rows(key: str) -> Response:

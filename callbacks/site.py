@@ -133,7 +133,7 @@ def _state(page: Page, context: Context) -> dict[str, Any]:
     return {
         "selected": list(context.places.selected),
         "working": context.working,
-        "fits": f"{context.prefix}_fits/{quote(context.dataset.id)}/status?{jobs}",
+        "work": f"{context.prefix}_work/{quote(context.dataset.id)}/status?{jobs}",
         "version": context.version.id,
         "pinned": context.pinned,
         "overdue": context.panel.is_overdue(dt.date.today()),

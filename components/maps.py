@@ -17,7 +17,8 @@ _FEWEST_ROWS = 8  # So that a few bars are not drawn as slabs.
 
 def by_area(frame: pd.DataFrame, places: Places) -> pd.DataFrame:
     """A table with one row per region, in the order of the map's areas."""
-    return frame.set_index("region").reindex(list(places.ids))
+    rows = frame.set_index("region")
+    return rows if tuple(frame["region"].tolist()) == places.ids else rows.reindex(list(places.ids))
 
 
 def area_map(

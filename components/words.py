@@ -4,6 +4,7 @@ import datetime as dt
 import html
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 EMPTY = "–"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -73,6 +74,7 @@ def opening(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+@lru_cache(maxsize=2**13)
 def plain(text: str) -> str:
     """A user's text made safe for Plotly, which reads tags and %{...} in labels."""
     return html.escape(text, quote=False).replace("%{", "%\u200b{")

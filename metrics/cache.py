@@ -43,7 +43,8 @@ def result_key(version: str, code: str, table: str, query: object) -> str:
 
 def worth_sharing(frame: pd.DataFrame, seconds: float) -> bool:
     """Whether a result that took so long to compute should be written for other workers."""
-    return seconds > _WRITE_SECONDS + _size(frame) / _WRITE_BYTES_PER_SECOND
+    spare = seconds - _WRITE_SECONDS
+    return spare > 0 and spare > _size(frame) / _WRITE_BYTES_PER_SECOND
 
 
 class ResultCache:
@@ -112,7 +113,10 @@ class ResultCache:
 
 
 def _size(frame: pd.DataFrame) -> int:
-    return sum(column.array.nbytes for _, column in frame.items())
+    """Only text is measured, as taking a column out of a frame is slow."""
+    fixed = [kind.itemsize if isinstance(kind, np.dtype) else 0 for kind in frame.dtypes]
+    texts = (frame.iloc[:, at].array for at, size in enumerate(fixed) if not size)
+    return len(frame) * sum(fixed) + sum(text.nbytes for text in texts)
 
 
 def _seal(key: str, frame: pd.DataFrame) -> bytes:

@@ -70,7 +70,7 @@ class Version:
                 frame = self._results.get(key)
                 if frame is None:
                     frame = self._compute(table, shared)
-        return narrow(frame, query).copy(deep=False)
+        return (frame if shared == query else narrow(frame, query)).copy(deep=False)
 
     def tag(self, name: str, options: Mapping[str, Any]) -> str:
         """A text that differs whenever the table might, found without computing it."""
@@ -93,9 +93,11 @@ class Version:
         return Job(key=key, version=self.id, code=code_version(), table=name, options=texts)
 
     def _compute(self, table: Table, query: Query) -> pd.DataFrame:
-        started = time.perf_counter()
-        frames = compute_frames(self.panel, table, query)
-        seconds = time.perf_counter() - started
+        # Not by the clock, or a busy server would add to its load by writing everything.
+        started = time.thread_time()
+        found = compute_frames(self.panel, table, query)
+        frames = {name: narrow(frame, query) for name, frame in found.items()}
+        seconds = time.thread_time() - started
         for name, frame in frames.items():
             key = self._key(name, query)
             self._results.remember(key, frame)

@@ -181,3 +181,12 @@ def test_a_map_calls_interpolated_only_a_measure_that_rests_on_such_a_count(tmp_
     for key, marked in (("csir", True), ("wcsir", True), ("cstr", False)):
         tip = measure_map(context, MEASURES[key], 300)[0].spec["tips"][0]
         assert ("interpolated" in tip) == marked, tip
+
+
+def test_a_page_is_the_same_whatever_was_shown_before_it(example):
+    searches = ["", "region=7 WAR", "window=7", "date=2020-06-01", "level=parent", "within=East"]
+    searches += ["measure=csir", "measure=sir&window=7"]
+    for search in searches:
+        assert "could not be used" not in rendered(example, "/", search)
+    for search in searches:
+        assert rendered(example, "/", search) == rendered(Dataset(example.folder), "/", search)

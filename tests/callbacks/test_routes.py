@@ -2,6 +2,8 @@
 
 import json
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -65,9 +67,23 @@ def test_a_page_learns_when_the_fit_it_waits_for_has_ended(dataset, slow):
     client = client_of(dataset, create_dashboard)
     with pytest.raises(Pending) as pending:
         dataset.require().table("mock", wait=False)
-    address, before = f"/_fits/outbreak/status?job={pending.value.job}", dataset.fits.stamp()
-    assert client.get(address).json == {"waiting": True}
+    address, before = f"/_work/outbreak/status?job={pending.value.job}", dataset.fits.stamp()
+    assert client.get(address).json == {"fitting": True, "busy": False}
     slow.release()
-    eventually(lambda: client.get(address).json == {"waiting": False})
+    eventually(lambda: not client.get(address).json["fitting"])
     assert dataset.fits.stamp() != before
     assert len(dataset.require().table("mock", wait=False))
+
+
+def test_a_slow_page_is_said_to_keep_a_worker_busy_but_does_not_block_the_next(large, monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr("callbacks.answers._LONGEST_WAIT_SECONDS", 0.01)
+    monkeypatch.setattr(Site, "render", lambda _, path, search: search and release.wait(60))
+    answers = Answers(Site({"large": large}, "/"))
+    with ThreadPoolExecutor() as pool:
+        held = pool.submit(answers.text, "/", "slow")
+        eventually(lambda: answers.busy)
+        assert answers.text("/", "") == '""'
+        assert not held.done()
+        release.set()
+    assert (held.result(), answers.busy) == ("true", False)
