@@ -1,9 +1,10 @@
-"""The low-priority process that computes queued slow tables, one at a time, and then exits."""
+"""The low-priority process that computes queued slow tables, and then exits."""
 
 import json
 import os
 import sys
 import traceback
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -20,6 +21,7 @@ from .history import History, version_info
 from .version import Version
 
 _MOST_STARTS = 3
+_LOOK_SECONDS = 0.2
 
 
 def main() -> None:
@@ -28,9 +30,30 @@ def main() -> None:
     queue = FitQueue(state)
     with suppress(Timeout, KeyboardInterrupt), queue.runner_lock(timeout=2):
         queue.started()
-        while (os.name == "nt" or os.getppid() == parent) and (waiting := queue.waiting()):
-            _take(waiting[0], state, queue)
-            remove(waiting[0])
+        _drain(state, queue, parent)
+
+
+def _drain(state: Path, queue: FitQueue, parent: int) -> None:
+    """Readers' requests run in turn. They do not wait for a default, which can take minutes."""
+    with ThreadPoolExecutor(1) as aside:
+        warming: dict[str, Future[None]] = {}
+        while os.name == "nt" or os.getppid() == parent:
+            for key in [key for key, work in warming.items() if work.done()]:
+                warming.pop(key).result()
+            waiting = [path for path in queue.waiting() if path.stem not in warming]
+            if waiting and waiting[0].suffix == ".job":
+                _finish(waiting[0], state, queue)
+            elif warming:
+                wait(warming.values(), _LOOK_SECONDS)
+            elif waiting:
+                warming[waiting[0].stem] = aside.submit(_finish, waiting[0], state, queue)
+            else:
+                return
+
+
+def _finish(path: Path, state: Path, queue: FitQueue) -> None:
+    _take(path, state, queue)
+    remove(path)
 
 
 def _take(path: Path, state: Path, queue: FitQueue) -> None:

@@ -131,3 +131,15 @@ def test_a_runner_that_is_slow_to_start_is_not_joined_by_more(tmp_path, monkeypa
         time.sleep(0.1)
         queue.resume()
     assert starts.read_text() == "x"
+
+
+def test_a_readers_request_does_not_wait_for_a_default_nor_repeat_it(dataset, slow):
+    dataset.require().warm()
+    eventually(slow.starts)
+    for size in (1, 2):
+        with pytest.raises(Pending):
+            dataset.require().table("mock", wait=False, size=size)
+    eventually(lambda: len(slow.starts()) == 2)
+    slow.release()
+    eventually(lambda: not dataset.fits.waiting())
+    assert [size for _, size in slow.starts()] == [1, 2]
