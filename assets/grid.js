@@ -17,11 +17,12 @@
     h("span", null, ...value.split("`").map((part, index) => (index % 2 ? h("code", null, part) : part)));
   function Figure({ value }) {
     const [figure, interval] = value.split(" (");
-    return h("span", null, figure, interval && h("span", { className: "interval" }, ` (${interval}`));
+    return h("span", null, figure, h("span", { className: "interval" }, ` (${interval}`));
   }
 
+  const FIGURE = { component: Figure };
   const KINDS = {
-    number: { type: "rightAligned", cellRenderer: Figure },
+    number: { type: "rightAligned", cellRendererSelector: ({ value }) => value?.includes(" (") && FIGURE },
     region: { cellRenderer: Region },
     badge: { cellRenderer: Badge },
     long: { wrapText: true, autoHeight: true, cellClass: "wrapped", cellRenderer: Prose },
@@ -39,6 +40,7 @@
   const COLUMN = { wrapHeaderText: true, autoHeaderHeight: true, resizable: false, cellDataType: false };
   const OPTIONS = {
     rowHeight: ROW_HEIGHT,
+    rowBuffer: 3,
     animateRows: false,
     suppressContentVisibilityAuto: true,
     enableCellTextSelection: true,
@@ -52,10 +54,12 @@
   function usePaging(spec, rows, setFailed) {
     const latest = useRef();
     const api = useRef();
+    const held = useRef({}).current;
     latest.current = spec;
     async function getRows(asked) {
       const { startRow, sortModel: [order], successCallback } = asked;
       const { more, count, rows: first } = latest.current;
+      held.fetched ||= Boolean(startRow || order);
       if (!startRow && !order) return successCallback(first, count);
       const query = new URLSearchParams({ start: startRow, ...(order && { by: order.colId, order: order.sort }) });
       const response = await fetch(`${more}&${query}`).catch(() => null);
@@ -66,7 +70,9 @@
       return successCallback(fetched ?? [], count);
     }
     useEffect(() => {
-      if (!spec.more || !api.current || api.current.isDestroyed()) return;
+      const same = held.rows === rows && held.count === spec.count && !held.fetched;
+      Object.assign(held, { rows, count: spec.count });
+      if (same || !spec.more || !api.current || api.current.isDestroyed()) return;
       api.current.setRowCount(spec.count, true);
       api.current.refreshInfiniteCache();
     }, [spec.more, rows]);

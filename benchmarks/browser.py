@@ -24,9 +24,13 @@ from store import Dataset, user_cache
 # Seconds from an action to the frame after the first, or the last, change that it causes.
 _STOPWATCH = """async ([action, watched, toLast]) => {
   const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  let painted = null;
+  let [painted, unpainted] = [null, 0];
   const observer = new MutationObserver(() => {
-    frame().then(() => (painted = toLast || !painted ? performance.now() : painted));
+    unpainted += 1;
+    frame().then(() => {
+      unpainted -= 1;
+      if (toLast || !painted) painted = performance.now();
+    });
   });
   for (const part of document.querySelectorAll(watched)) {
     const attributeFilter = ["fill", "style", "d"];
@@ -35,7 +39,7 @@ _STOPWATCH = """async ([action, watched, toLast]) => {
   const started = performance.now();
   action();
   const busy = () => document.querySelector("[data-dash-is-loading=true]");
-  while (!painted || busy() || performance.now() - painted < 1500) {
+  while (!painted || unpainted || busy() || performance.now() - painted < 1500) {
     await new Promise((done) => setTimeout(done, 100));
   }
   observer.disconnect();

@@ -93,6 +93,7 @@ class LogRange:
         return theme.axis(
             title,
             type="log",
+            ticklabeloverflow="allow",
             range=[float(np.log10(self.low)), float(np.log10(self.high))],
             tickvals=ticks.tolist(),
             ticktext=[f"{100 * tick:.3g}%" if percent else f"{tick:,.10g}" for tick in ticks],
