@@ -52,34 +52,43 @@
 
   // Answers the grid's requests for rows: the first come with the page, and the rest by address.
   function usePaging(spec, rows, setFailed) {
-    const latest = useRef();
-    const api = useRef();
     const held = useRef({}).current;
-    latest.current = spec;
+    Object.assign(held, { spec, rows });
+
     async function getRows(asked) {
       const { startRow, sortModel: [order], successCallback } = asked;
-      const { more, count, rows: first } = latest.current;
+      const { more, count } = held.spec;
+      held.drawn = held.rows;
       held.fetched ||= Boolean(startRow || order);
-      if (!startRow && !order) return successCallback(first, count);
+      if (!startRow && !order) return successCallback(held.rows, count);
       const query = new URLSearchParams({ start: startRow, ...(order && { by: order.colId, order: order.sort }) });
-      const response = await fetch(`${more}&${query}`).catch(() => null);
-      const fetched = response?.ok ? await response.json().catch(() => null) : null;
-      if (more !== latest.current.more) return getRows(asked);
-      setFailed(!fetched);
-      // On a failure the rows are emptied, so that those of an earlier choice do not stay.
+      const fetched = await app.ask(`${more}&${query}`).catch(() => null);
+      if (more !== held.spec.more) return getRows(asked);
+      if (!fetched) setFailed(true);
       return successCallback(fetched ?? [], count);
     }
+
+    // Rows of an earlier choice are emptied at once, and never stand under a new heading.
+    function follow() {
+      const { api, drawn, fetched } = held;
+      if (!held.spec.more || !api || api.isDestroyed() || (drawn === held.rows && !fetched)) return;
+      api.setRowCount(held.spec.count, true);
+      if (drawn === held.rows || !fetched) api.refreshInfiniteCache();
+      else api.purgeInfiniteCache();
+    }
+
     useEffect(() => {
-      const same = held.rows === rows && held.count === spec.count && !held.fetched;
-      Object.assign(held, { rows, count: spec.count });
-      if (same || !spec.more || !api.current || api.current.isDestroyed()) return;
-      api.current.setRowCount(spec.count, true);
-      api.current.refreshInfiniteCache();
+      setFailed(false);
+      follow();
     }, [spec.more, rows]);
-    return useMemo(() => {
-      const onGridReady = (event) => (api.current = event.api);
-      return { datasource: { getRows }, cacheBlockSize: spec.rows.length, maxBlocksInCache: 3, onGridReady };
-    }, [Boolean(spec.more)]);
+    const onGridReady = ({ api }) => {
+      held.api = api;
+      follow();
+    };
+    return useMemo(
+      () => ({ datasource: { getRows }, cacheBlockSize: rows.length, maxBlocksInCache: 3, onGridReady }),
+      [Boolean(spec.more)],
+    );
   }
 
   (window.epiratio_widgets ??= {}).Grid = ({ spec }) => {

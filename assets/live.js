@@ -9,16 +9,16 @@
 
   app.busy = () => document.getElementById("page")?.dataset.dashIsLoading === "true";
 
-  async function ask(address) {
+  app.ask = async (address) => {
     const response = await fetch(address, { cache: "no-cache", signal: AbortSignal.timeout(10000) });
     if (!response.ok) throw new Error(response.statusText);
     return response.json();
-  }
+  };
 
   // Nobody is waiting on a click here, so while the server is busy this gives way for a few polls.
   async function isTurn(shown, changed) {
     if (!shown.work) return true;
-    const { fitting, busy } = await ask(shown.work);
+    const { fitting, busy } = await app.ask(shown.work).catch(() => ({}));
     if (fitting && !changed) return false;
     putOff = busy && putOff < MOST_PUT_OFF ? putOff + 1 : 0;
     return !putOff;
@@ -27,7 +27,7 @@
   async function poll() {
     if (!app.state().status) return;
     try {
-      const { token, overdue } = await ask(app.state().status);
+      const { token, overdue } = await app.ask(app.state().status);
       const shown = app.state();
       misses = 0;
       const changed = token !== shown.token || (shown.version && overdue !== shown.overdue && !shown.pinned);

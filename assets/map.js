@@ -103,7 +103,7 @@
       });
       const above = svg(this.canvas, "g", { fill: "none", "pointer-events": "none" });
       if (width < 0.7) svg(above, "path", { d: shapes.borders, ...stroke("#55616e", 0.7) });
-      svg(above, "path", { d: shapes.frames, ...stroke("#c9d0d8", 1) });
+      svg(above, "path", { d: shapes.insets, ...stroke("#c9d0d8", 1) });
       this.marks = svg(above, "g");
       this.painted = [];
       this.zoom.fit(shapes.size, width < 0.7);

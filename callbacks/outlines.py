@@ -5,7 +5,7 @@ import json
 from functools import lru_cache
 from urllib.parse import quote, urlencode
 
-from components.outlines import outlines
+from components.outlines import FORMAT, outlines
 from metrics.levels import inside
 from metrics.panel import Panel
 
@@ -22,7 +22,7 @@ def _source(panel: Panel, level: str, within: str) -> _Source | None:
 
 @lru_cache(maxsize=16)
 def _digest(source: _Source) -> str:
-    return hashlib.sha256(repr(source).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr((FORMAT, source)).encode()).hexdigest()[:16]
 
 
 @lru_cache(maxsize=8)

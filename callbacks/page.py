@@ -59,11 +59,6 @@ class Page:
     date_keys: tuple[str, ...] = ("date",)
     one_region: bool = False
 
-    @property
-    def keys(self) -> list[str]:
-        """The keys of its sections."""
-        return [one.key for one in self.lead + self.sections]
-
     def section(self, key: str) -> Section:
         """The section with that key."""
         return next(one for one in self.lead + self.sections if one.key == key)

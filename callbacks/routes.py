@@ -65,14 +65,16 @@ def dashboard_routes(site: Site, answers: Answers) -> Blueprint:
 
     @routes.get("/_work/<name>/status")
     def work(name: str) -> Response:
-        queue = (datasets.get(name) or abort(404)).fits
-        return jsonify(fitting=queue.keeps_waiting(request.args.getlist("job")), busy=answers.busy)
+        fitting = (datasets.get(name) or abort(404)).is_fitting(request.args.getlist("job"))
+        return jsonify(fitting=fitting, busy=answers.busy)
 
     @routes.get("/_rows/<key>")
     def rows(key: str) -> Response:
         address = _address(request.args.get("on", ""))
         page = page_named(address)[0]
-        section = page.section(key) if key in page.keys else abort(404)
+        # A panel can be embedded from any page's path.
+        own = SECTIONS | {one.key: (page, one) for one in page.lead + page.sections}
+        page, section = own.get(key) or abort(404)
         context = pinned(page, address)
         grid = as_chosen(section, section.card(context), context).body
         if not isinstance(grid, Grid):

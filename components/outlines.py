@@ -10,6 +10,7 @@ import numpy as np
 from components.insets import distant_groups
 from metrics.series import Floats
 
+FORMAT = 1  # Browsers keep outlines for a year, so raise this whenever they are drawn differently.
 _SIZE = 6000  # Whole units across the map: fine enough to zoom in on, and short to write.
 _INSET = 1000
 _INSET_MARGIN = 80
@@ -148,5 +149,5 @@ def outlines(
         "paths": [_path(area) for area in drawn],
         "middles": [_middle(area) if area else None for area in drawn],
         "borders": _path(lines),
-        "frames": _path(frames),
+        "insets": _path(frames),
     }

@@ -64,6 +64,10 @@ class ResultCache:
             self.remember(key, frame)
         return frame
 
+    def is_shared(self, key: str) -> bool:
+        """Whether some process has written a result."""
+        return self._path(key).exists()
+
     def remember(self, key: str, frame: pd.DataFrame) -> None:
         """Keep a result in this process."""
         self._frames.put(key, frame, _size(frame))

@@ -14,6 +14,7 @@ from flask import Flask, Response, request
 from flask_compress import Compress
 
 from ingest import atomic_write
+from metrics.errors import EpiRatioError
 from metrics.recent import Recent
 from store import user_cache
 from store.disk import age, remove
@@ -37,17 +38,22 @@ class _LastingBodies:
     def compressed(self, body: bytes, encoding: str) -> bytes:
         """The smallest form that is ready."""
         name = f"{hashlib.sha256(body).hexdigest()[:32]}.{encoding}"
-        path = user_cache() / "compressed" / name
-        worth = encoding == "br" and len(body) >= _WORTH_SQUEEZING
-        if best := worth and (self._bodies.get(path) or _squeezed(body, path)):
+        path = _file(name) if encoding == "br" and len(body) >= _WORTH_SQUEEZING else None
+        if path and (best := self._bodies.get(path) or _squeezed(body, path)):
             self._bodies.put(path, best, len(best))
             return best
         if (quick := self._bodies.get(name)) is None:
             quick = brotli.compress(body, quality=5) if encoding == "br" else gzip.compress(body, 6)
             self._bodies.put(name, quick, len(quick))
-            if worth:
+            if path:
                 threading.Thread(target=_squeeze, args=(body, path), daemon=True).start()
         return quick
+
+
+def _file(name: str) -> Path | None:
+    with suppress(OSError, EpiRatioError):
+        return user_cache() / "compressed" / name
+    return None
 
 
 def _squeezed(body: bytes, path: Path) -> bytes | None:
@@ -60,11 +66,11 @@ def _squeezed(body: bytes, path: Path) -> bytes | None:
 
 def _squeeze(body: bytes, path: Path) -> None:
     with suppress(OSError):
-        if sys.platform == "linux":  # Elsewhere a priority is the whole process's.
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.parent / "lock"):
             if _squeezed(body, path) is None:
+                if sys.platform == "linux":  # Elsewhere a priority is the whole process's.
+                    os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
                 best = brotli.compress(body, quality=11, lgwin=24)
                 with atomic_write(path) as file:
                     file.write(best)

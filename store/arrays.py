@@ -8,6 +8,7 @@ import hashlib
 import mmap
 import os
 import sys
+import threading
 import uuid
 import zlib
 from collections.abc import Callable, Collection, Mapping
@@ -85,6 +86,8 @@ class ArrayFiles:
         self._folder = state / "cache" / "arrays"
         # What this process has checked or written, which holds while the stamp is the same.
         self._sound: dict[str, tuple[Extent, Stamp]] = {}
+        # Outcomes that are equal so far share files, and only one of them may extend those.
+        self._appending = threading.Lock()
 
     def add(self, entry: Entry, series: Series, start: Entry | None) -> None:
         """Keep a series that has no files yet. `start` describes its first rows, if any does."""
@@ -156,7 +159,8 @@ class ArrayFiles:
         """Add the rest of `content` to a file that holds its start, and nothing after that."""
         if start is None:
             return None
-        with suppress(FileNotFoundError), (self._folder / start.file).open("r+b") as file:
+        path = self._folder / start.file
+        with self._appending, suppress(FileNotFoundError), path.open("r+b") as file:
             if self._trusts(start, file) and file.seek(0, os.SEEK_END) == start.size:
                 rest = content[start.size :]
                 file.write(rest)

@@ -4,6 +4,7 @@ import logging
 import os
 import threading
 from collections import OrderedDict
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -107,6 +108,10 @@ class Dataset:
             return found
         with self._opening:
             return self._reopen(id)
+
+    def is_fitting(self, jobs: Collection[str]) -> bool:
+        """Whether whoever waits for these jobs has nothing new to ask for yet."""
+        return self.fits.keeps_waiting(jobs) and not any(map(self._results.is_shared, jobs))
 
     def versions(self) -> list[VersionInfo]:
         """The kept versions, newest first."""

@@ -90,7 +90,7 @@ class FitQueue:
         return [
             path
             for pattern in ("*.job", "*.warm")
-            for path in sorted(self._folder.glob(pattern), key=age, reverse=True)
+            for path in sorted(self._folder.glob(pattern), key=_arrival)
         ]
 
     def stamp(self) -> object:
@@ -99,7 +99,8 @@ class FitQueue:
 
     def keeps_waiting(self, keys: Collection[str]) -> bool:
         """Whether none of these jobs has ended. With no keys, whether the queue is still full."""
-        self.resume()
+        with suppress(OSError):
+            self.resume()
         asked = {path.stem for path in self._folder.glob("*.job")}
         return asked.issuperset(keys) if keys else len(asked) >= MOST_WAITING
 
@@ -124,6 +125,11 @@ class FitQueue:
                 self.resume()
                 raise Busy("Too many models are waiting to be fitted. Try again in a minute.")
             write_json(path, asdict(job))
+
+
+def _arrival(path: Path) -> tuple[int, str]:
+    found = stamp(path)
+    return found.modified if found else 0, path.name
 
 
 def _spawn(state: Path, starting: Path) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from filelock import Timeout
 
 from metrics.cache import ResultCache
+from metrics.catalogue import TABLES
 from metrics.errors import EpiRatioError, UnavailableError
 
 from .disk import code_version, read_json, remove, write_json
@@ -36,19 +37,27 @@ def main() -> None:
 def _drain(state: Path, queue: FitQueue, parent: int) -> None:
     """Readers' requests run in turn. They do not wait for a default, which can take minutes."""
     with ThreadPoolExecutor(1) as aside:
-        warming: dict[str, Future[None]] = {}
+        warming: dict[object, Future[None]] = {}
         while os.name == "nt" or os.getppid() == parent:
-            for key in [key for key, work in warming.items() if work.done()]:
-                warming.pop(key).result()
-            waiting = [path for path in queue.waiting() if path.stem not in warming]
+            for fit in [fit for fit, work in warming.items() if work.done()]:
+                warming.pop(fit).result()
+            waiting = [path for path in queue.waiting() if _default_fit(path) not in warming]
             if waiting and waiting[0].suffix == ".job":
                 _finish(waiting[0], state, queue)
             elif warming:
                 wait(warming.values(), _LOOK_SECONDS)
             elif waiting:
-                warming[waiting[0].stem] = aside.submit(_finish, waiting[0], state, queue)
+                fit = _default_fit(waiting[0])
+                warming[fit] = aside.submit(_finish, waiting[0], state, queue)
             else:
                 return
+
+
+def _default_fit(path: Path) -> object:
+    """The same for all tables that come out of one default fit, and None for any other job."""
+    job = read_json(path.with_suffix(".warm"))
+    table = TABLES.get(job.get("table", ""))
+    return table and (job.get("version"), table.compute)
 
 
 def _finish(path: Path, state: Path, queue: FitQueue) -> None:

@@ -29,7 +29,11 @@ def browser():
 @pytest.fixture
 def page(browser):
     """A page that fails its test on any console error or any request to another host."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    # With Brotli each new server would start its slow compression of the scripts.
+    headers = {"Accept-Encoding": "gzip"}
+    context = browser.new_context(
+        viewport={"width": 1440, "height": 900}, extra_http_headers=headers
+    )
     faults = []
 
     def block(route):

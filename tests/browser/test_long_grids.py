@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from store import Dataset
 from tests.browser.actions import chips, until, visit
 from tests.callbacks.test_pages import counts, publish
+from tests.store.support import eventually
 
 REGIONS = [f"r{number:03}" for number in range(450)]
 
@@ -58,8 +59,11 @@ def test_rows_that_cannot_be_fetched_are_emptied_and_the_reader_is_told(page, ad
     visit(page, f"{address}?window=7")
     page.locator("#ranking .ag-header-cell", has_text="Region").click()
     expect(region_in(page, 0)).to_have_text("r000")
-    page.route("**/_rows/**", lambda route: route.fulfill(body="cut sh"))
+    held = []
+    page.route("**/_rows/**", lambda route: held.append(route))
     page.get_by_role("button", name="14 days").click()
+    expect(page.locator("#ranking .ag-root")).not_to_contain_text("r000")
+    eventually(lambda: page.evaluate("true") and held)[0].fulfill(body="cut sh")
     expect(page.locator("#ranking")).to_contain_text("Some rows could not be loaded")
     expect(page.locator("#ranking .ag-root")).not_to_contain_text("r000")
 

@@ -44,6 +44,7 @@ def test_the_blocks_of_a_long_grid_make_up_its_table_in_any_order(large):
     by_csir = ranking["csir"].sort_values(ascending=False, kind="stable")
     assert by_csir.isna().iloc[-1]
     assert rows(client, address, "&by=2&order=desc") == list(by_csir.index)
+    assert rows(client, address.replace("&on=", "&on=trends"), "") == list(ranking.index)
     for wrong in ("", "&start=-1", "&start=0&by=99", "&start=0&version=0"):
         assert client.get(address + wrong).status_code == 400
     for key in ("map", "nothing"):

@@ -50,7 +50,7 @@ def squares(corners):
 def test_only_a_distant_island_is_moved_to_an_inset_and_its_border_with_it(island, insets):
     corners = {f"{x},{y}": (x, y) for x in range(6) for y in range(4)} | {"island": island}
     drawn = outlines(list(corners), list(corners), squares(corners), squares({"own": island}))
-    assert drawn["frames"].count("M") == insets
+    assert drawn["insets"].count("M") == insets
     assert drawn["borders"] == drawn["paths"][-1]
     *land, (x, y) = drawn["middles"]
     assert np.ptp(land, axis=0)[0] > drawn["size"][0] / 2

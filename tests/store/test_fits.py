@@ -121,7 +121,10 @@ def test_a_watcher_warms_the_defaults(dataset, slow):
 
 def test_a_runner_that_is_slow_to_start_is_not_joined_by_more(tmp_path, monkeypatch):
     starts = tmp_path / "starts"
-    dawdle = f"import time; open({str(starts)!r}, 'a').write('x'); time.sleep(4)"
+    dawdle = (
+        f"import os, time; open({str(starts)!r}, 'a').write('x')\n"
+        f"for _ in range(600): os.path.exists({str(starts)!r}) and time.sleep(0.1)"
+    )
     monkeypatch.setattr("store.fits._RUNNER", dawdle)
     monkeypatch.setattr("store.fits._START_SECONDS", 1.5)
     queue = FitQueue(tmp_path)
@@ -131,15 +134,16 @@ def test_a_runner_that_is_slow_to_start_is_not_joined_by_more(tmp_path, monkeypa
         time.sleep(0.1)
         queue.resume()
     assert starts.read_text() == "x"
+    starts.unlink()
 
 
 def test_a_readers_request_does_not_wait_for_a_default_nor_repeat_it(dataset, slow):
     dataset.require().warm()
     eventually(slow.starts)
-    for size in (1, 2):
+    for name, size in (("mock", 1), ("mock-summary", 1), ("mock", 2)):
         with pytest.raises(Pending):
-            dataset.require().table("mock", wait=False, size=size)
-    eventually(lambda: len(slow.starts()) == 2)
+            dataset.require().table(name, wait=False, size=size)
+    eventually(lambda: len(slow.starts()) >= 2)
     slow.release()
     eventually(lambda: not dataset.fits.waiting())
     assert [size for _, size in slow.starts()] == [1, 2]

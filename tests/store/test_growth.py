@@ -1,6 +1,9 @@
 """A drop reuses what it leaves unchanged, and the version is as if it were built from nothing."""
 
+import os
 import shutil
+import threading
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -82,6 +85,8 @@ def test_damage_to_a_file_that_grows_reaches_no_version(dataset, when):
         for path in array_files(dataset):
             with path.open("r+b") as file:
                 file.write(b"\x55" * 8)
+            # A file system's clock may not have ticked since the file was written.
+            os.utime(path, (0, path.stat().st_mtime + 1))
 
     first = dataset.current().id
     if when == "before":
@@ -121,3 +126,25 @@ def test_whole_numbers_are_stored_as_such_only_if_no_bit_is_lost(tmp_path, odd):
     kept = objects.Objects(tmp_path)
     back = chunks.decode_series(chunks.encode_series({"icu": series}, kept, {})["icu"], kept)
     assert back.count.tobytes() == count.tobytes()
+
+
+def test_outcomes_that_were_equal_do_not_both_append_to_their_one_file(dataset, monkeypatch):
+    def report(name, days, deaths, recovered):
+        rows = "".join(f"{date_of(d)},{r},{deaths},{recovered}\n" for d in days for r in "ABCD")
+        (dataset.folder / "incoming" / name).write_text(f"date,region,deaths,recovered\n{rows}")
+        assert dataset.refresh().failure == ""
+
+    report("none.csv", range(40), 0, 0)
+    together, trust, extended = threading.Barrier(2), arrays.ArrayFiles._trust, []
+
+    def held_up(self, extent, file):
+        extended.append(extent.file)
+        with suppress(threading.BrokenBarrierError):
+            together.wait(0.5)
+        trust(self, extent, file)
+
+    monkeypatch.setattr(arrays.ArrayFiles, "_trust", held_up)
+    monkeypatch.setattr("store.history.WRITERS", 8)
+    report("some.csv", [40], 1, 7)
+    assert len(extended) == len(set(extended))
+    assert_same(load_panel(dataset.folder).panel, dataset.current().panel)
