@@ -39,11 +39,14 @@ class Version:
         self._maps = maps
         self._results = results
         self._fits = fits
+        self._checking = threading.Lock()
         self._computing: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
 
     def intact(self) -> bool:
         """Whether the files under the panel's arrays are as they were when it was opened."""
-        return all(one.intact() for one in self._maps)
+        # Files that have grown are read again, which one thread can do for all.
+        with self._checking:
+            return all(one.intact() for one in self._maps)
 
     def table(self, name: str, /, *, wait: bool = True, **options: Any) -> pd.DataFrame:
         """A table of the catalogue, with the options of `export`.
