@@ -15,6 +15,7 @@ from metrics.series import Booleans, Floats
 Trace = dict[str, Any]
 
 _DAY_MS = 86_400_000
+_LONGEST_NAME = 16
 MOST_POINTS = 200  # Of anything drawn for context: about one to every two pixels.
 
 
@@ -203,7 +204,12 @@ def end_labels(
     ]
 
 
-def short(name: str, most: int = 16) -> str:
+def end_margin(names: Iterable[str]) -> float:
+    """The right margin that end labels of these names need."""
+    return 12 + 6.4 * min(max(map(len, names), default=0), _LONGEST_NAME)
+
+
+def short(name: str, most: int = _LONGEST_NAME) -> str:
     """A name cut to fit beside a chart, safe for Plotly."""
     return words.plain(name if len(name) <= most else f"{name[: most - 1]}…")
 

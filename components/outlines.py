@@ -86,8 +86,8 @@ def _middle(rings: Sequence[Floats]) -> list[int]:
 
 def _boxes(edges: Sequence[Floats], whole: _Projection) -> Floats:
     """Each area's bounds, as seen from above the bulk of them."""
-    starts = np.array([edge[0] for edge in edges])
-    away = np.hypot(*(whole(starts) - np.median(whole(starts), axis=0)).T)
+    starts = whole(np.array([edge[0] for edge in edges]))
+    away = np.hypot(*(starts - np.median(starts, axis=0)).T)
     bulk = np.flatnonzero(away <= np.median(away)).tolist()
     flat = _Projection(np.vstack([edges[area] for area in bulk]))(np.vstack(edges))
     firsts = np.cumsum([0, *map(len, edges[:-1])])

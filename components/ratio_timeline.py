@@ -71,8 +71,8 @@ def ratio_timeline(
         corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         labels.append(charts.label(f"<b>{measure.title}</b>", 0, top, theme.INK, **corner))
         labels += _end_labels(wide, measure, places, span, name, 15 / (height * share * 0.75))
-    longest = max((len(places.names[region]) for region in places.selected), default=0)
-    margin = {"l": 34, "r": 12 + 6.4 * min(longest, 16), "t": 18, "b": 38}
+    right = charts.end_margin(places.names[region] for region in places.selected)
+    margin = {"l": 34, "r": right, "t": 18, "b": 38}
     return Plot(traces, calendar.layout(shapes, labels, margin=margin, **axes), height)
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 from typing import TypeVar
 
 from metrics.series import blocks
@@ -26,10 +25,9 @@ def in_threads(
         return list(pool.map(work, items))
 
 
-def in_blocks(work: Callable[[slice], Result], shape: tuple[int, ...]) -> list[Result]:
+def in_blocks(work: Callable[[slice], object], shape: tuple[int, ...]) -> None:
     """`work` on each short run of an array's rows, which it can go over again in the cache."""
     runs = list(blocks(shape))
     share = -(-len(runs) // THREADS)
     shares = (runs[start : start + share] for start in range(0, len(runs), share))
-    done = in_threads(lambda own: list(map(work, own)), shares, cells=shape[0] * shape[1])
-    return list(chain.from_iterable(done))
+    in_threads(lambda own: list(map(work, own)), shares, cells=shape[0] * shape[1])

@@ -120,7 +120,7 @@ def rt_plot(rt: pd.DataFrame, places: Places, calendar: Calendar, height: int) -
         for region, value in zip(latest.index, latest, strict=True)
     ]
     labels = charts.end_labels(ends, 17 / height)
-    longest = max(len(places.names[region]) for region in places.selected)
-    margin = {"l": 34, "r": 12 + 6.4 * min(longest, 16), "t": 20, "b": 38}
+    right = charts.end_margin(places.names[region] for region in places.selected)
+    margin = {"l": 34, "r": right, "t": 20, "b": 38}
     layout = calendar.layout([charts.rule(1)], labels, yaxis=span.axis(), margin=margin)
     return Plot(bands + lines, layout, height)
